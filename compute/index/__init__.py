@@ -1,0 +1,1 @@
+"""The Model-Inferred DIStancing index of Attar & Tekin-Koru (2022)."""
