@@ -1,0 +1,4 @@
+"""One module per publisher. Each has ``read(files)``, whose frames land as ``raw.<name>``.
+
+A file with one column per date lands in long form, with its headings as text.
+"""
