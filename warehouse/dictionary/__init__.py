@@ -1,0 +1,61 @@
+"""The meaning and unit of every public table and column, kept in the TOML files of this folder.
+
+A file holds ``[table]`` with a ``description``, and ``[table.columns]``. A column that means the same everywhere is
+described once, in ``common.toml``.
+"""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from warehouse.connection import identifier, literal
+from warehouse.errors import MidisError
+from warehouse.tables import sql_name
+
+FOLDER = Path(__file__).parent
+
+
+def read_dictionary() -> dict[str, Any]:
+    return {
+        name: entry
+        for path in sorted(FOLDER.glob("*.toml"))
+        for name, entry in tomllib.loads(path.read_text("utf-8")).items()
+    }
+
+
+def comment_tables(connection: duckdb.DuckDBPyConnection, tables: list[str]) -> None:
+    """Write the comments of these tables of ``main``, and refuse to leave any out."""
+    dictionary = read_dictionary()
+    statements, missing = [], []
+    for table in tables:
+        name, entry = sql_name(connection, table), dictionary.get(table, {})
+        meanings = dictionary["common"] | entry.get("columns", {})
+        if "description" in entry:
+            statements.append(f"comment on table {name} is {literal(entry['description'])}")
+        else:
+            missing.append(table)
+        for column in connection.sql(f"from {name}").columns:
+            if column in meanings:
+                statements.append(f"comment on column {name}.{identifier(column)} is {literal(meanings[column])}")
+            else:
+                missing.append(f"{table}.{column}")
+    if missing:
+        raise MidisError(f"No description of {', '.join(missing)}. Add one to a file in warehouse/dictionary/.")
+    connection.execute(f"begin; {'; '.join(statements)}; commit")
+
+
+def public_tables(connection: duckdb.DuckDBPyConnection) -> list[str]:
+    """The tables that MIDIS publishes and that this warehouse holds, leaving out whatever users added."""
+    listing = "select table_name from duckdb_tables() where database_name = current_database() and schema_name = 'main'"
+    return sorted({name for (name,) in connection.sql(listing).fetchall()} & read_dictionary().keys())
+
+
+def column_comments(connection: duckdb.DuckDBPyConnection, table: str) -> dict[str, str]:
+    query = """
+        select column_name, comment from duckdb_columns()
+        where database_name = current_database() and schema_name = 'main' and table_name = ? and comment is not null
+        order by column_index
+    """
+    return dict(connection.execute(query, [table]).fetchall())

@@ -1,0 +1,78 @@
+"""Name, write and fingerprint tables."""
+
+import hashlib
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from warehouse.connection import identifier, literal
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def qualified(name: str) -> str:
+    """``schema.table``; a bare name is in ``main``."""
+    return name if "." in name else f"main.{name}"
+
+
+def sql_name(connection: duckdb.DuckDBPyConnection, name: str) -> str:
+    """The name in full, which stays unambiguous in a file named like one of its schemas."""
+    catalog = connection.sql("select current_database()").fetchall()[0][0]
+    return identifier(catalog, *qualified(name).split(".", 1))
+
+
+def create_schema(connection: duckdb.DuckDBPyConnection, schema: str) -> None:
+    connection.execute(f"create schema if not exists {identifier(schema)}")
+
+
+def write_table(connection: duckdb.DuckDBPyConnection, name: str, frame: "pl.DataFrame") -> None:
+    """Create the table, with NaN as null and only types that subtract safely and that every client reads."""
+    import polars as pl
+    import polars.selectors as cs
+
+    plain = frame.with_columns(
+        cs.float().fill_nan(None),
+        cs.unsigned_integer().cast(pl.Int64),
+        (cs.categorical() | cs.enum() | cs.by_dtype(pl.Null)).cast(pl.String),
+    )
+    create_schema(connection, qualified(name).split(".")[0])
+    connection.register("incoming", plain.to_arrow())
+    connection.execute(f"create table {sql_name(connection, name)} as from incoming")
+    connection.unregister("incoming")
+
+
+def relations(connection: duckdb.DuckDBPyConnection) -> dict[str, str]:
+    """Each ``schema.name`` in the database, in lower case as DuckDB compares them, and whether ``table`` or ``view``."""
+    return dict(
+        connection.sql(
+            """
+            select lower(schema_name || '.' || table_name), 'table' from duckdb_tables()
+            where database_name = current_database()
+            union all
+            select lower(schema_name || '.' || view_name), 'view' from duckdb_views()
+            where database_name = current_database() and not internal
+            """
+        ).fetchall()
+    )
+
+
+def checksums(connection: duckdb.DuckDBPyConnection, names: list[str]) -> dict[str, str]:
+    """For each table ``shape:content``: a hash of its columns and row count, and one of its rows in any order."""
+    if not names:
+        return {}
+    columns = dict(
+        connection.sql(
+            """
+            select lower(schema_name || '.' || table_name), list(column_name || ' ' || data_type order by column_index)
+            from duckdb_columns() where database_name = current_database() group by all
+            """
+        ).fetchall()
+    )
+    scans = " union all ".join(
+        f"select {literal(name)}, count(*), sum(hash(*columns(*))) from {sql_name(connection, name)}" for name in names
+    )
+    return {
+        name: f"{hashlib.sha256(repr((columns[name], n_rows)).encode()).hexdigest()[:16]}:{content}"
+        for name, n_rows, content in connection.sql(scans).fetchall()
+    }
