@@ -1,0 +1,39 @@
+with files as (
+    select * from {{ source('manifest', 'sources') }}
+),
+
+-- Each pattern of file names, with the last date on which its files have a value. A year counts to its end.
+last_dates as (
+    {% for pattern, model, last_date, value in [
+        ('file', ref('stg_jhu_counts'), 'date', 'persons'),
+        ('file', ref('stg_google_mobility'), 'date', 'coalesce(workplaces_pct, residential_pct, parks_pct)'),
+        ('file', ref('stg_oxcgrt_indices'), 'date', 'score'),
+        ("'apple/applemobility%'", ref('stg_apple_wide'), 'date', 'requests_index'),
+        ("'apple/%processed.csv'", ref('stg_apple_long'), 'date', 'requests_index'),
+        ("'bruegel/%'", ref('stg_bruegel_electricity'), 'date', 'adjusted_ratio'),
+        ('file', ref('stg_worldbank_indicators'), 'make_date(year, 12, 31)', 'value'),
+        ("'pwt/%'", ref('stg_pwt_human_capital'), 'make_date(year, 12, 31)', 'human_capital'),
+        ("'spi/%'", ref('stg_spi_scores'), 'make_date(year, 12, 31)', 'social_progress'),
+        ("'hief/%'", ref('stg_hief_fractionalization'), 'make_date(year, 12, 31)', 'fractionalization_pct'),
+    ] %}
+        select
+            {{ pattern }} as pattern,
+            max({{ last_date }}) as last_date
+        from {{ model }}
+        where {{ value }} is not null
+        group by all
+        {% if not loop.last %}union all{% endif %}
+    {% endfor %}
+)
+
+select
+    files.file,
+    files.publisher,
+    files.licence,
+    files.url,
+    files.sha256,
+    files.bytes,
+    last_dates.last_date
+from files
+left join last_dates on files.file like last_dates.pattern
+order by files.file

@@ -1,0 +1,4 @@
+select
+    "Country Code" as place,
+    region
+from {{ source('development', 'worldbank_countries') }}

@@ -1,0 +1,19 @@
+{{ config(enabled=var('dataset') == 'real') }}
+
+with samples as (
+    select * from {{ ref('country_samples') }}
+),
+
+coverage as (
+    select
+        iso3,
+        count(residential_pct) as n_mobility,
+        count(relative_output_pct) as n_electricity
+    from {{ ref('country_day') }}
+    group by all
+)
+
+select samples.*
+from samples
+left join coverage on samples.iso3 = coverage.iso3
+where coalesce(case samples.sample_name when 'paper' then coverage.n_mobility else coverage.n_electricity end, 0) = 0
