@@ -3,6 +3,11 @@
 import polars as pl
 
 KEYS = ["exhibit", "item"]
+SCHEMA = pl.Schema(
+    dict.fromkeys(["paper", *KEYS], pl.String)
+    | dict.fromkeys(["published", "computed", "tolerance"], pl.Float64)
+    | dict.fromkeys(["status", "note"], pl.String)
+)
 # A difference equal to the tolerance must not fail on the last bit of a float.
 ROUNDING = 1e-9
 
@@ -29,5 +34,5 @@ def audit(published: pl.DataFrame, computed: pl.DataFrame) -> pl.DataFrame:
         .join(ours, on=KEYS, how="left", validate="1:1", maintain_order="left")
         .with_columns(status=status)
         .with_columns(note=pl.coalesce("note", pl.when(pl.col("status") == "differs").then(fallback)))
-        .select("paper", "exhibit", "item", "published", "computed", "tolerance", "status", "note")
+        .select(SCHEMA.names())
     )

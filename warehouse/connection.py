@@ -31,6 +31,13 @@ def connect(path: str | os.PathLike[str] | None = None) -> duckdb.DuckDBPyConnec
     return connection
 
 
+def is_simulated(connection: duckdb.DuckDBPyConnection) -> bool:
+    try:
+        return connection.sql("select dataset from main.build_info").fetchall() == [("simulated",)]
+    except duckdb.CatalogException:
+        return False
+
+
 def catalog_name(file: Path) -> str:
     """The name that DuckDB gives the file, which analysts' views may have stored."""
     name = file.name.lstrip(".").split(".")[0]

@@ -34,8 +34,14 @@ class Ledger:
     def outputs(self) -> dict[str, str]:
         return {name: checksum for entry in self.entries.values() for name, checksum in entry.outputs.items()}
 
+    def checksum_of(self, table: str) -> str:
+        """Of a table that a stage is about to read."""
+        if table in self.edited:
+            raise MidisError(f"{table} was edited during the build. Build again: your version will be kept aside.")
+        return self.outputs[table]
+
     def is_current(self, stage: str, code: str, settings: str | None = None) -> bool:
-        """Whether the stage's tables follow from this code and the present inputs; with ``settings``, from those too."""
+        """Whether the stage's tables follow from this code, the present inputs and, if given, these settings."""
         entry, present = self.entries.get(stage), self.outputs
         return (
             entry is not None

@@ -1,6 +1,7 @@
 """Name, write and fingerprint tables."""
 
 import hashlib
+import re
 from typing import TYPE_CHECKING
 
 import duckdb
@@ -10,6 +11,8 @@ from warehouse.connection import identifier, literal
 if TYPE_CHECKING:
     import polars as pl
 
+_PLAIN_TYPE = re.compile(r"U?(TINY|SMALL|BIG)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\([\d, ]+\)|BOOLEAN|DATE|TIMESTAMP")
+
 
 def qualified(name: str) -> str:
     """``schema.table``; a bare name is in ``main``."""
@@ -18,12 +21,15 @@ def qualified(name: str) -> str:
 
 def sql_name(connection: duckdb.DuckDBPyConnection, name: str) -> str:
     """The name in full, which stays unambiguous in a file named like one of its schemas."""
-    catalog = connection.sql("select current_database()").fetchall()[0][0]
-    return identifier(catalog, *qualified(name).split(".", 1))
+    return identifier(_catalog(connection), *qualified(name).split(".", 1))
+
+
+def _catalog(connection: duckdb.DuckDBPyConnection) -> str:
+    return connection.sql("select current_database()").fetchall()[0][0]
 
 
 def create_schema(connection: duckdb.DuckDBPyConnection, schema: str) -> None:
-    connection.execute(f"create schema if not exists {identifier(schema)}")
+    connection.execute(f"create schema if not exists {identifier(_catalog(connection), schema)}")
 
 
 def write_table(connection: duckdb.DuckDBPyConnection, name: str, frame: "pl.DataFrame") -> None:
@@ -42,8 +48,17 @@ def write_table(connection: duckdb.DuckDBPyConnection, name: str, frame: "pl.Dat
     connection.unregister("incoming")
 
 
+def to_frame(result: duckdb.DuckDBPyRelation) -> "pl.DataFrame":
+    """Any query's result. Types that polars lacks, such as intervals, come as DuckDB spells them."""
+    columns = [
+        f"#{position}{'' if _PLAIN_TYPE.fullmatch(str(kind)) else '::varchar'} as {identifier(name)}"
+        for position, (name, kind) in enumerate(zip(result.columns, result.types, strict=True), 1)
+    ]
+    return result.select(", ".join(columns)).pl()
+
+
 def relations(connection: duckdb.DuckDBPyConnection) -> dict[str, str]:
-    """Each ``schema.name`` in the database, in lower case as DuckDB compares them, and whether ``table`` or ``view``."""
+    """Each ``schema.name`` in the database, in lower case as DuckDB compares them, as ``table`` or ``view``."""
     return dict(
         connection.sql(
             """

@@ -25,3 +25,4 @@ STAGES = (
     Stage("us_states", "US states", is_study=True),
     Stage("belgium", "Belgium", is_study=True, has_chains=True),
 )
+STUDIES = tuple(stage.name for stage in STAGES if stage.is_study)

@@ -11,7 +11,7 @@ from compute.tasks import TaskRunner
 @dataclass(frozen=True)
 class Context:
     read: Callable[[str], pl.DataFrame]
-    """A whole table, ``name`` or ``schema.name``, sorted by all its columns. A stage reruns when one it read changes."""
+    """A whole table, ``name`` or ``schema.name``, sorted by all its columns. The stage reruns if it changes."""
     run_tasks: TaskRunner
     """Runs tasks in parallel under a progress bar. A study's finished tasks survive an interruption."""
     say: Callable[[str], None]

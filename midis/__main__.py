@@ -1,0 +1,3 @@
+from midis.cli import main
+
+main()

@@ -1,0 +1,38 @@
+"""The ``midis`` command. Commands import their libraries only when they run."""
+
+import importlib
+import importlib.util
+import sys
+from typing import Annotated
+
+import typer
+
+from midis import MidisError, __version__
+
+cli = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for name in ("build", "app", "sql", "export", "index", "table"):
+    if importlib.util.find_spec(f"midis.commands.{name}"):
+        cli.command(name)(getattr(importlib.import_module(f"midis.commands.{name}"), name))
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"midis {__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def midis(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Measure social distancing from epidemic data."""
+
+
+def main() -> None:
+    try:
+        cli(prog_name="midis")
+    except MidisError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        sys.exit(f"Error: {where}{error.strerror or error}. Check the path, its permissions and the free disk space.")

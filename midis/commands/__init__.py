@@ -1,0 +1,1 @@
+"""One module per command. Each imports nothing heavy until it runs, so that `midis --help` is instant."""

@@ -1,0 +1,35 @@
+"""``midis export``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from midis.commands.options import Warehouse
+
+
+def export(
+    tables: Annotated[list[str] | None, typer.Argument(help="Tables to write; by default all public ones.")] = None,
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write.")] = Path("exports"),
+    formats: Annotated[
+        list[str] | None,
+        typer.Option("--format", metavar="NAME", help="csv, parquet, dta or xlsx. Repeatable; by default all four."),
+    ] = None,
+    warehouse: Warehouse = None,
+) -> None:
+    """Write tables as CSV, Parquet, Stata and Excel files."""
+    from midis.reporter import Reporter
+    from warehouse.connection import connect, is_simulated
+    from warehouse.export import plan_export, write_dictionary, write_export
+
+    reporter = Reporter()
+    with connect(warehouse) as connection:
+        files = plan_export(connection, out, tables, formats)
+        with reporter.counting("Writing", len(files)) as advance:
+            for table, path in files:
+                write_export(connection, table, path)
+                advance()
+        dictionary = write_dictionary(connection, out)
+        reporter.say(f"Wrote {len(files)} file{'s' * (len(files) != 1)} to {out}; {dictionary.name} explains them.")
+        if is_simulated(connection):
+            reporter.say("They hold SIMULATED data about fictional countries.")

@@ -1,0 +1,42 @@
+"""What ends every publication: the audit's union, ``build_info``, the comments and the ledger."""
+
+import hashlib
+from datetime import UTC, datetime
+
+from midis import __version__
+from midis.pipeline.fingerprint import fingerprint
+from midis.stages import STUDIES
+from warehouse.dictionary import FOLDER, comment_tables
+from warehouse.draft import Draft
+from warehouse.ledger import write_ledger
+from warehouse.tables import sql_name
+
+CLOSING = "closing"
+
+
+def closing_fingerprint() -> str:
+    return fingerprint([__name__], FOLDER.glob("*.toml"))
+
+
+def close(draft: Draft) -> None:
+    import polars as pl
+
+    from compute.audit import SCHEMA
+
+    draft.drop(CLOSING)
+    connection, ledger = draft.connection, draft.ledger
+    contents = dict(sorted(ledger.outputs.items()))
+    audits = [
+        connection.sql(f"from {sql_name(connection, name)}").pl() for name in contents if name.startswith("audit.")
+    ]
+    info = {
+        "dataset": ledger.dataset,
+        "build_id": hashlib.sha256(repr(contents).encode()).hexdigest()[:16],
+        "built_at": datetime.now(UTC).replace(tzinfo=None, microsecond=0),
+        "midis_version": __version__,
+        "pending_studies": ", ".join(name for name in STUDIES if name not in ledger.entries) or None,
+    }
+    frames = {"replication": pl.concat([pl.DataFrame(schema=SCHEMA), *audits]), "build_info": pl.DataFrame([info])}
+    draft.put(CLOSING, frames, closing_fingerprint(), "", contents)
+    comment_tables(connection, [name.removeprefix("main.") for name in ledger.outputs if name.startswith("main.")])
+    write_ledger(connection, ledger)
