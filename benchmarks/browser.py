@@ -1,0 +1,92 @@
+"""Serve the app and visit it in Chromium: for the benchmark, the screenshots and the tests."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[1]
+PATIENCE_SECONDS = 120
+NO_BROWSER = "No Chromium: put chromium or google-chrome on PATH, or name its file in MIDIS_BROWSER."
+IS_SETTLED = """() => {
+    const app = document.querySelector('[data-testid="stApp"]');
+    const charts = [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')].filter(chart => chart.offsetParent);
+    return app?.dataset.testScriptState === 'notRunning' && document.querySelector('h1') !== null
+        && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+        && charts.every(chart => chart.querySelector('svg.marks, canvas'));
+}"""
+
+
+def find_chromium() -> str | None:
+    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+    chosen = os.environ.get("MIDIS_BROWSER")
+    return next(filter(None, map(shutil.which, [chosen] if chosen else names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    executable = find_chromium()
+    if executable is None:
+        raise SystemExit(NO_BROWSER)
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=executable) as browser:
+        yield browser
+
+
+@contextmanager
+def serve(warehouse: Path) -> Iterator[str]:
+    """Run ``midis app`` from an empty folder on a free port of this machine, and yield its address."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    launch = ["-c", "import typer; from midis.commands.app import app; typer.run(app)"]
+    command = [sys.executable, *launch, "--port", str(port), "--warehouse", str(warehouse.resolve())]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(
+            command, cwd=folder, env=os.environ | {"PYTHONPATH": str(ROOT)}, stdout=subprocess.DEVNULL
+        ) as server,
+    ):
+        try:
+            _wait_for_port(server, port)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.kill()
+
+
+def new_page(browser: Browser, theme: Literal["light", "dark"] = "light", width: int = 1400, height: int = 900) -> Page:
+    """A visitor of its own, west of Greenwich, where a date read in the wrong zone shows as the day before."""
+    page = browser.new_page(
+        viewport={"width": width, "height": height}, color_scheme=theme, timezone_id="America/Los_Angeles"
+    )
+    page.set_default_timeout(PATIENCE_SECONDS * 1000)
+    return page
+
+
+def settle(page: Page) -> None:
+    """Wait until the page's script has run and every chart is drawn."""
+    page.wait_for_function(IS_SETTLED)
+
+
+def errors(page: Page) -> list[str]:
+    """Tracebacks and charts that could not be drawn."""
+    return page.locator('[data-testid="stException"], [data-testid="stErrorElementStack"]').all_inner_texts()
+
+
+def _wait_for_port(server: subprocess.Popen[bytes], port: int) -> None:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while server.poll() is None and time.monotonic() < deadline:
+        try:
+            socket.create_connection(("127.0.0.1", port), timeout=1).close()
+        except OSError:
+            time.sleep(0.1)
+        else:
+            return
+    raise RuntimeError("The app did not start.")

@@ -1,0 +1,33 @@
+"""What every page shares: queries, controls that live in the URL, charts and tables with downloads, and notices."""
+
+from streamlit_app.shell import palette
+from streamlit_app.shell.controls import choice, choices, number, select, slider, tabs, toggle
+from streamlit_app.shell.figures import chart, download, table
+from streamlit_app.shell.maps import choropleth
+from streamlit_app.shell.notices import header, require, stop
+from streamlit_app.shell.queries import cached, country_names, current_build, has_tables, query
+from streamlit_app.shell.text import plain
+
+__all__ = [
+    "cached",
+    "chart",
+    "choice",
+    "choices",
+    "choropleth",
+    "country_names",
+    "current_build",
+    "download",
+    "has_tables",
+    "header",
+    "number",
+    "palette",
+    "plain",
+    "query",
+    "require",
+    "select",
+    "slider",
+    "stop",
+    "table",
+    "tabs",
+    "toggle",
+]

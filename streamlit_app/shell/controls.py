@@ -1,0 +1,91 @@
+"""Widgets whose value lives in the URL under ``key``. A value there that makes no sense gives way to the default.
+
+Options are a sequence, or a mapping from value to the label shown. The URL holds the label.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+
+Value = TypeVar("Value")
+Number = TypeVar("Number", int, float)
+IN_URL: dict[str, Any] = {"bind": "query-params", "persist_state": "page"}
+
+
+def select(
+    label: str, options: Mapping[Value, str] | Iterable[Value], key: str, default: Value | None = None, **extra: Any
+) -> Value:
+    """One option from a drop-down list. The first stands in for a default that is not among them."""
+    labels = _labels(options)
+    values = list(labels)
+    position = values.index(default) if default in labels else 0  # type: ignore[arg-type]
+    return st.selectbox(label, values, position, lambda value: labels.get(value, str(value)), key, **IN_URL, **extra)
+
+
+def choices(
+    label: str, options: Mapping[Value, str] | Iterable[Value], key: str, default: Iterable[Value] = (), **extra: Any
+) -> list[Value]:
+    """Any number of options. Defaults that are not among them are left out."""
+    labels = _labels(options)
+    known = [value for value in default if value in labels]
+    return st.multiselect(
+        label, list(labels), known, lambda value: labels.get(value, str(value)), key, **IN_URL, **extra
+    )
+
+
+def choice(
+    label: str, options: Mapping[Value, str] | Iterable[Value], key: str, default: Value | None = None, **extra: Any
+) -> Value:
+    """One of a few options, side by side."""
+    labels = _labels(options)
+    first: Any = default if default in labels else next(iter(labels))
+    chosen = st.segmented_control(
+        label,
+        list(labels),
+        default=first,
+        required=True,
+        format_func=lambda value: labels.get(value, str(value)),
+        key=key,
+        **IN_URL,
+        **extra,
+    )
+    return chosen if chosen in labels else first
+
+
+def slider(label: str, low: Number, high: Number, default: Number, step: Number, key: str, **extra: Any) -> Number:
+    """A number on the grid from ``low`` to ``high``."""
+    if key not in st.session_state and not _is_on_grid(st.query_params.get(key), low, step):
+        st.session_state[key] = default
+    return st.slider(label, low, high, default, step, key=key, **IN_URL, **extra)
+
+
+def number(label: str, low: Number, high: Number, default: Number, step: Number, key: str, **extra: Any) -> Number:
+    """A typed number from ``low`` to ``high``."""
+    value = st.number_input(label, low, high, default, step, key=key, **IN_URL, **extra)
+    return value if value is not None and low <= value <= high else default
+
+
+def toggle(label: str, key: str, default: bool = False, **extra: Any) -> bool:
+    return st.toggle(label, default, key=key, **IN_URL, **extra)
+
+
+def tabs(labels: Sequence[str], key: str = "tab") -> Sequence[Any]:
+    """Tabs of which only the open one need be filled: ``if tab.open: with tab: ...``."""
+    return st.tabs(labels, key=key, on_change="rerun", bind="query-params")
+
+
+def _labels(options: Mapping[Value, str] | Iterable[Value]) -> dict[Value, str]:
+    return dict(options) if isinstance(options, Mapping) else {value: str(value) for value in options}
+
+
+def _is_on_grid(text: str | None, low: float, step: float) -> bool:
+    """Streamlit checks that a slider's value from the URL is in range, but not that the slider could have given it."""
+    if text is None:
+        return True
+    try:
+        steps = (float(text) - low) / step
+    except ValueError:
+        return False
+    return math.isfinite(steps) and math.isclose(steps, round(steps), abs_tol=1e-6)

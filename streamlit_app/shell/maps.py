@@ -1,0 +1,97 @@
+"""Maps drawn from the shapes in the warehouse, so that they need no internet."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import altair as alt
+import polars as pl
+
+from streamlit_app.shell import palette
+from streamlit_app.shell.queries import cached, has_tables, query
+
+Region = Literal["world", "us"]
+LAYERS = {"world": "countries", "us": "states"}
+PROJECTIONS: dict[str, Any] = {"world": "equalEarth", "us": "albersUsa"}
+LEFT_OUT = {"world": {10}, "us": {72, 78}}
+"""Antarctica; Puerto Rico and the Virgin Islands, which the projection does not cover."""
+
+
+def choropleth(
+    data: pl.DataFrame,
+    region: Region,
+    id_column: str,
+    value: str,
+    title: str,
+    tooltip: Mapping[str, str],
+    scale: alt.Scale | None = None,
+    height: int = 440,
+) -> alt.LayerChart | None:
+    """Colour each place by ``value``, and the rest grey. ``None`` if there are no shapes for these places.
+
+    ``id_column`` holds ISO numeric codes or state FIPS codes, ``title`` heads the legend, and ``tooltip`` maps columns
+    to their labels.
+    """
+    topology = _topology(region)
+    if topology is None:
+        return None
+    shown = data.filter(pl.col(value).is_not_null()).select(
+        pl.col(id_column).cast(pl.Int64, strict=False).alias("shape_id"), *dict.fromkeys([value, *tooltip])
+    )
+    rows = {row["shape_id"]: row for row in json.loads(shown.write_json())}
+    shapes = [
+        shape | {"properties": rows.get(shape["id"], {})} for shape in topology["objects"]["places"]["geometries"]
+    ]
+    if not any(shape["properties"] for shape in shapes):
+        return None
+    topology["objects"]["places"]["geometries"] = shapes
+    name = f"{region}_{hashlib.sha256(shown.write_json().encode()).hexdigest()[:16]}"
+    base = alt.Chart(alt.NamedData(name=name, format=alt.DataFormat(type="topojson", feature="places")))
+    is_number = data.schema[value].is_numeric()
+    colour = alt.Color(
+        field=f"properties.{value}",
+        type="quantitative" if is_number else "nominal",
+        title=title,
+        scale=scale or (alt.Scale(scheme=palette.SEQUENTIAL) if is_number else alt.Undefined),  # type: ignore[call-overload]
+        legend=alt.Legend(orient="bottom", direction="horizontal", gradientLength=280, gradientThickness=10),
+    )
+    tips = [
+        alt.Tooltip(field=f"properties.{column}", title=label, type="quantitative", format=",.3~f")
+        if data.schema[column].is_numeric()
+        else alt.Tooltip(field=f"properties.{column}", title=label, type="nominal")
+        for column, label in tooltip.items()
+    ]
+    land = base.mark_geoshape(fill=palette.GREY, fillOpacity=0.2, tooltip=None)
+    coloured = (
+        base.transform_filter("isValid(datum.properties.shape_id)")
+        .mark_geoshape(stroke=palette.GREY, strokeWidth=0.4)
+        .encode(color=colour, tooltip=tips)
+    )
+    figure: Any = alt.layer(land, coloured).project(PROJECTIONS[region]).properties(height=height)
+    figure.datasets = {name: topology}
+    return figure
+
+
+@cached
+def _topology(region: Region) -> dict[str, Any] | None:
+    """One layer of the file, without the arcs of the others: counties make up most of the US file."""
+    found = query("select topojson from raw.maps where name = ?", region) if has_tables("raw.maps") else pl.DataFrame()
+    if found.is_empty():
+        return None
+    whole = json.loads(found.item(0, 0))
+    kept: dict[int, int] = {}
+
+    def renumber(arcs: Any) -> Any:
+        if isinstance(arcs, list):
+            return [renumber(part) for part in arcs]
+        # TopoJSON writes an arc that runs backwards as the complement of its number.
+        return kept.setdefault(arcs, len(kept)) if arcs >= 0 else ~kept.setdefault(~arcs, len(kept))
+
+    shapes = [
+        {"type": shape["type"], "id": int(shape["id"]), "arcs": renumber(shape["arcs"])}
+        for shape in whole["objects"][LAYERS[region]]["geometries"]
+        if int(shape["id"]) not in LEFT_OUT[region]
+    ]
+    places = {"type": "GeometryCollection", "geometries": shapes}
+    return whole | {"objects": {"places": places}, "arcs": [whole["arcs"][number] for number in kept]}

@@ -1,0 +1,28 @@
+"""Colours that are told apart with any common colour blindness, on both the light and the dark background."""
+
+from collections.abc import Iterable
+
+import altair as alt
+
+# After Okabe & Ito (2008), with a lighter blue for the dark theme, and a violet and an olive for their black and yellow.
+BLUE = "#2b83c6"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+RED = "#d55e00"
+PINK = "#cc79a7"
+SKY = "#56b4e9"
+VIOLET = "#8a6fd1"
+OLIVE = "#999933"
+CATEGORICAL = (BLUE, ORANGE, GREEN, RED, PINK, SKY, VIOLET, OLIVE)
+GREY = "#8794a1"
+"""For peers and reference lines. Lower its opacity and not its tone, so that it recedes in both themes."""
+INK = "currentColor"
+"""The theme's text colour, for labels and outlines in a chart."""
+SEQUENTIAL = "yellowgreenblue"
+DIVERGING = "blueorange"
+
+
+def scale(names: Iterable[str]) -> alt.Scale:
+    """One colour for each name, in order."""
+    domain = list(names)
+    return alt.Scale(domain=domain, range=[CATEGORICAL[i % len(CATEGORICAL)] for i in range(len(domain))])

@@ -1,0 +1,90 @@
+"""Read the warehouse on short connections, and remember each answer until the next build."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, ParamSpec, TypeVar
+
+import polars as pl
+import streamlit as st
+
+from warehouse.connection import connect
+from warehouse.errors import MidisError
+from warehouse.location import build_command, warehouse_path
+from warehouse.tables import qualified, relations
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+Signature = tuple[str, int, int, int]
+
+
+@dataclass(frozen=True)
+class Build:
+    build_id: str
+    is_simulated: bool
+    built_at: datetime
+    version: str
+    tables: frozenset[str]
+    signature: Signature
+    """Tells apart states of the file under one build id: a study published later, or an analyst's own edit."""
+
+
+def file_signature() -> Signature:
+    path = warehouse_path()
+    try:
+        status = path.stat()
+    except OSError:
+        return str(path), 0, 0, 0
+    return str(path), status.st_ino, status.st_mtime_ns, status.st_size
+
+
+def current_build() -> Build:
+    """The build that is in the warehouse now. Raises ``MidisError`` if there is none."""
+    return _read_build(file_signature())
+
+
+@functools.lru_cache(maxsize=4)
+def _read_build(signature: Signature) -> Build:
+    with connect(signature[0]) as connection:
+        tables = frozenset(relations(connection))
+        facts = "select build_id, dataset = 'simulated', built_at::timestamp, midis_version from build_info"
+        row = connection.sql(facts).fetchone() if "main.build_info" in tables else None
+    if row is None:
+        raise MidisError(f"{signature[0]} holds no MIDIS tables. Run `{build_command()}` to build them.")
+    build_id, is_simulated, built_at, version = row
+    return Build(str(build_id), is_simulated, built_at, version, tables, signature)
+
+
+def has_tables(*names: str) -> bool:
+    return all(qualified(name) in current_build().tables for name in names)
+
+
+def cached(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Remember a function's results until the next build. It must depend on its arguments and the warehouse alone."""
+    name = f"{function.__code__.co_filename}:{function.__qualname__}"
+
+    @functools.wraps(function)
+    def remembered(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        build = current_build()
+        return _call(build.build_id, build.signature, name, args, kwargs, function)
+
+    return remembered
+
+
+@st.cache_data(max_entries=512, show_spinner=False)
+def _call(build_id: str, signature: Signature, name: str, args: Any, kwargs: Any, _function: Callable[..., Any]) -> Any:
+    return _function(*args, **kwargs)
+
+
+@cached
+def query(sql: str, *parameters: Any) -> pl.DataFrame:
+    """The rows of ``sql``, with one parameter for each ``?``."""
+    with connect() as connection:
+        return connection.execute(sql, parameters).pl()
+
+
+def country_names(table: str = "countries") -> dict[str, str]:
+    """Names by code of the countries in one of the warehouse's tables, in alphabetical order."""
+    rows = query(f"select iso3, country from countries semi join {table} using (iso3) order by strip_accents(country)")
+    return dict(rows.iter_rows())

@@ -1,0 +1,104 @@
+"""Turn an Altair chart into a Vega-Lite specification, and that into a file for a paper."""
+
+import hashlib
+import io
+import json
+import threading
+from typing import Any
+
+import altair as alt
+import polars as pl
+import pyarrow as pa
+from altair.utils.schemapi import disable_debug_mode
+
+from streamlit_app.shell import palette
+
+Spec = dict[str, Any]
+IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
+PRINT_WIDTH = 720
+STYLE: Spec = {
+    "range": {"category": list(palette.CATEGORICAL)},
+    "mark": {"color": palette.BLUE},
+    "text": {"color": palette.INK},
+    "legend": {"orient": "top", "labelLimit": 320, "titleLimit": 420},
+    "axis": {"labelLimit": 260},
+    "view": {"stroke": None},
+}
+PRINT_STYLE: Spec = {
+    "axis": {"gridColor": "#e8ebef", "labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"},
+    "axisX": {"grid": False},
+    "title": {"anchor": "start", "fontSize": 15, "subtitleColor": "#555555", "offset": 12},
+}
+
+# Checking each part of a chart against the schema takes longer than all else on a page. The tests check whole charts.
+disable_debug_mode()
+_transformer_lock = threading.Lock()
+
+
+def to_spec(chart: alt.TopLevelMixin) -> Spec:
+    """The specification, with each frame once under ``datasets`` as Arrow bytes."""
+    bare: Any = chart.copy(deep=False)  # type: ignore[attr-defined]
+    # Shapes are set aside because Altair would visit each of their coordinates.
+    datasets = {} if bare.datasets is alt.Undefined else dict(bare.datasets)
+    bare.datasets = alt.Undefined
+    with _transformer_lock, alt.data_transformers.enable("midis", datasets=datasets):
+        spec = bare.to_dict(validate=False)
+    spec["datasets"] = spec.get("datasets", {}) | datasets
+    own = spec.get("config", {})
+    own.get("view", {}).pop("continuousWidth", None)
+    spec["config"] = _merged(STYLE, own)
+    return spec
+
+
+def self_contained(spec: Spec) -> Spec:
+    """The same specification as plain JSON."""
+    datasets = {
+        name: json.loads(_with_local_dates(pl.read_ipc_stream(data)).write_json()) if isinstance(data, bytes) else data
+        for name, data in spec["datasets"].items()
+    }
+    return spec | {"datasets": datasets}
+
+
+def image(spec: Spec, kind: str, title: str | None, note: str | None) -> bytes:
+    """The chart on a white page, as one of ``IMAGE_TYPES``."""
+    import vl_convert
+
+    page = self_contained(spec) | {"background": "white", "padding": 12}
+    page["config"] = _merged(spec["config"], PRINT_STYLE | {"view": {"continuousWidth": PRINT_WIDTH}})
+    if page.get("width") == "container":
+        page["width"] = PRINT_WIDTH
+    if title or note:
+        own = page.get("title", "")
+        page["title"] = {"text": title or (own["text"] if isinstance(own, dict) else own), "subtitle": note or ""}
+    if kind == "svg":
+        return vl_convert.vegalite_to_svg(page, allowed_base_urls=[]).encode()
+    if kind == "pdf":
+        return vl_convert.vegalite_to_pdf(page, allowed_base_urls=[])
+    return vl_convert.vegalite_to_png(page, scale=3, allowed_base_urls=[])
+
+
+def _merged(base: Spec, over: Spec) -> Spec:
+    return (
+        base
+        | over
+        | {key: base[key] | over[key] for key in base.keys() & over.keys() if isinstance(over[key], dict)}
+    )
+
+
+def _with_local_dates(frame: pl.DataFrame) -> pl.DataFrame:
+    """Dates with a time of day and no zone, which JavaScript reads as local time and so shows on the same day."""
+    return frame.with_columns(pl.col(pl.Date).dt.strftime("%Y-%m-%dT00:00:00"))
+
+
+def _to_dataset(data: Any, datasets: Spec) -> dict[str, str]:
+    frame = data if isinstance(data, pl.DataFrame) else pl.from_pandas(data)
+    table = frame.to_arrow(compat_level=pl.CompatLevel.oldest())
+    stream = io.BytesIO()
+    with pa.ipc.new_stream(stream, table.schema) as writer:
+        writer.write_table(table)
+    name = hashlib.sha256(stream.getvalue()).hexdigest()[:24]
+    datasets[name] = stream.getvalue()
+    return {"name": name}
+
+
+alt.data_transformers.register("midis", _to_dataset)  # type: ignore[arg-type]

@@ -1,0 +1,15 @@
+"""Keep text from files and users from being read as Markdown."""
+
+import re
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit finds links, emoji codes and arrows after escapes are resolved. An invisible word joiner breaks them up.
+_FOUND_LATER = re.compile(r":(?=\S)|@|(?<=www)(?=\.)|[<>~-](?=[-=>])", re.IGNORECASE)
+WORD_JOINER = "\u2060"
+
+
+def plain(text: object) -> str:
+    """Markdown that displays exactly ``text``: for titles, labels, captions, alerts and ``st.table`` cells."""
+    broken_up = _FOUND_LATER.sub(lambda match: match[0] + WORD_JOINER, str(text))
+    escaped = _PUNCTUATION.sub(lambda match: "\\" + match[0], broken_up)
+    return "  \n".join(line.strip() for line in escaped.splitlines())

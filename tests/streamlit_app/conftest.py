@@ -1,0 +1,104 @@
+import json
+import shutil
+from contextlib import ExitStack
+from urllib.parse import urlsplit
+
+import altair as alt
+import duckdb
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from benchmarks import browser as driver
+from streamlit_app.navigation import FOLDER
+
+
+@pytest.fixture
+def open_page(monkeypatch):
+    """``open_page("country", warehouse, country="Italy")`` runs a page with that URL and returns its AppTest."""
+
+    def run(name, warehouse, **url):
+        monkeypatch.setenv("MIDIS_WAREHOUSE", str(warehouse))
+        app = AppTest.from_file(FOLDER / "app.py", default_timeout=driver.PATIENCE_SECONDS)
+        app.switch_page(f"views/{name}.py")
+        app.query_params.update(url)
+        app.run()
+        assert not app.exception, app.exception[0].stack_trace + [app.exception[0].message]
+        return app
+
+    return run
+
+
+@pytest.fixture
+def charts():
+    """``charts(app)`` gives the specification of each chart on the page, checked against Vega-Lite's schema."""
+
+    def read(app):
+        specs = [json.loads(element.proto.spec) for element in app.get("vega_lite_chart")]
+        for spec in specs:
+            alt.Root.validate({key: value for key, value in spec.items() if key != "datasets"})
+        return specs
+
+    return read
+
+
+@pytest.fixture
+def warehouse_without(simulated_warehouse, tmp_path):
+    """``warehouse_without("a", "b")`` is a copy of the simulated warehouse that lacks these tables."""
+
+    def copy(*tables):
+        path = shutil.copy(simulated_warehouse, tmp_path / "midis.duckdb")
+        with duckdb.connect(path) as connection:
+            for table in tables:
+                connection.execute(f"drop table if exists {table}")
+        return path
+
+    return copy
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if driver.find_chromium() is None:
+        pytest.skip(driver.NO_BROWSER)
+    with driver.chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    """``server(warehouse)`` is the address of an app on that file, started once for the module."""
+    addresses = {}
+    with ExitStack() as stack:
+
+        def address(warehouse):
+            if warehouse not in addresses:
+                addresses[warehouse] = stack.enter_context(driver.serve(warehouse))
+            return addresses[warehouse]
+
+        yield address
+
+
+@pytest.fixture
+def visit(browser, server):
+    """``visit("country?country=Italy", warehouse)`` is that page in Chromium, once drawn.
+
+    The test fails if the page ends with a traceback on it, or has asked for anything outside this machine.
+    """
+    pages, outside = [], []
+
+    def refuse(route):
+        outside.append(route.request.url)
+        route.abort()
+
+    def go(address, warehouse, theme="light"):
+        page = driver.new_page(browser, theme)
+        pages.append(page)
+        page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", refuse)
+        page.goto(f"{server(warehouse)}/{address}")
+        driver.settle(page)
+        return page
+
+    yield go
+    shown = [error for page in pages for error in driver.errors(page)]
+    for page in pages:
+        page.close()
+    assert (shown, outside) == ([], [])
