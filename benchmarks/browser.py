@@ -19,8 +19,8 @@ PATIENCE_SECONDS = 120
 NO_BROWSER = "No Chromium: put chromium or google-chrome on PATH, or name its file in MIDIS_BROWSER."
 IS_SETTLED = """() => {
     const app = document.querySelector('[data-testid="stApp"]');
-    const charts = [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')].filter(chart => chart.offsetParent);
-    return app?.dataset.testScriptState === 'notRunning' && document.querySelector('h1') !== null
+    const charts = [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')].filter(it => it.offsetParent);
+    return app?.dataset.testScriptState === 'notRunning' && document.querySelector('h1, [data-testid="stAlert"]')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && charts.every(chart => chart.querySelector('svg.marks, canvas'));
 }"""

@@ -20,7 +20,8 @@ LOOPBACK_NAMES = ["localhost", "127.0.0.1", "::1"]
 
 def app(
     port: Annotated[
-        int | None, typer.Option(min=1, max=65535, help=f"Port to listen on. Default: the first free from {DEFAULT_PORT}.")
+        int | None,
+        typer.Option(min=1, max=65535, help=f"Port to listen on. Default: the first free from {DEFAULT_PORT}."),
     ] = None,
     host: Annotated[
         str, typer.Option(help="Address to listen on. 0.0.0.0 opens the app, which has no login, to your network.")

@@ -56,9 +56,15 @@ def choice(
 
 def slider(label: str, low: Number, high: Number, default: Number, step: Number, key: str, **extra: Any) -> Number:
     """A number on the grid from ``low`` to ``high``."""
-    if key not in st.session_state and not _is_on_grid(st.query_params.get(key), low, step):
+    if st.session_state.pop(f"reset_{key}", False):
         st.session_state[key] = default
-    return st.slider(label, low, high, default, step, key=key, **IN_URL, **extra)
+    value = st.slider(label, low, high, default, step, key=key, **IN_URL, **extra)
+    steps = (value - low) / step
+    # Streamlit checks that a value from the URL is in range, but not that the slider could have given it.
+    if value != default and not math.isclose(steps, round(steps), abs_tol=1e-6):
+        st.session_state[f"reset_{key}"] = True
+        st.rerun()
+    return value
 
 
 def number(label: str, low: Number, high: Number, default: Number, step: Number, key: str, **extra: Any) -> Number:
@@ -78,14 +84,3 @@ def tabs(labels: Sequence[str], key: str = "tab") -> Sequence[Any]:
 
 def _labels(options: Mapping[Value, str] | Iterable[Value]) -> dict[Value, str]:
     return dict(options) if isinstance(options, Mapping) else {value: str(value) for value in options}
-
-
-def _is_on_grid(text: str | None, low: float, step: float) -> bool:
-    """Streamlit checks that a slider's value from the URL is in range, but not that the slider could have given it."""
-    if text is None:
-        return True
-    try:
-        steps = (float(text) - low) / step
-    except ValueError:
-        return False
-    return math.isfinite(steps) and math.isclose(steps, round(steps), abs_tol=1e-6)

@@ -56,8 +56,7 @@ def describe_build(build: Build) -> None:
             "**Simulated data.** This warehouse holds a made-up world: its numbers describe no real place.",
             icon=":material/science:",
         )
-    kind = "Simulated" if build.is_simulated else "Real"
     st.sidebar.caption(
-        f"{kind} data, built {build.built_at.day} {build.built_at:%B %Y}  \n"
+        f"Built {build.built_at.day} {build.built_at:%B %Y}  \n"
         f"MIDIS {plain(build.version)}, build {plain(build.build_id[:12])}"
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import altair as alt
 
-# After Okabe & Ito (2008), with a lighter blue for the dark theme, and a violet and an olive for their black and yellow.
+# After Okabe & Ito (2008), with a lighter blue for the dark theme, and violet and olive for their black and yellow.
 BLUE = "#2b83c6"
 ORANGE = "#e69f00"
 GREEN = "#009e73"

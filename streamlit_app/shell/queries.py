@@ -49,7 +49,7 @@ def _read_build(signature: Signature) -> Build:
     with connect(signature[0]) as connection:
         tables = frozenset(relations(connection))
         facts = "select build_id, dataset = 'simulated', built_at::timestamp, midis_version from build_info"
-        row = connection.sql(facts).fetchone() if "main.build_info" in tables else None
+        row = connection.execute(facts).fetchone() if "main.build_info" in tables else None
     if row is None:
         raise MidisError(f"{signature[0]} holds no MIDIS tables. Run `{build_command()}` to build them.")
     build_id, is_simulated, built_at, version = row
@@ -81,7 +81,7 @@ def _call(build_id: str, signature: Signature, name: str, args: Any, kwargs: Any
 def query(sql: str, *parameters: Any) -> pl.DataFrame:
     """The rows of ``sql``, with one parameter for each ``?``."""
     with connect() as connection:
-        return connection.execute(sql, parameters).pl()
+        return connection.sql(sql, params=parameters or None).pl()
 
 
 def country_names(table: str = "countries") -> dict[str, str]:

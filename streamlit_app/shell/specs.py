@@ -79,9 +79,7 @@ def image(spec: Spec, kind: str, title: str | None, note: str | None) -> bytes:
 
 def _merged(base: Spec, over: Spec) -> Spec:
     return (
-        base
-        | over
-        | {key: base[key] | over[key] for key in base.keys() & over.keys() if isinstance(over[key], dict)}
+        base | over | {key: base[key] | over[key] for key in base.keys() & over.keys() if isinstance(over[key], dict)}
     )
 
 

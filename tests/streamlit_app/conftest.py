@@ -22,7 +22,7 @@ def open_page(monkeypatch):
         app.switch_page(f"views/{name}.py")
         app.query_params.update(url)
         app.run()
-        assert not app.exception, app.exception[0].stack_trace + [app.exception[0].message]
+        assert not app.exception, "\n".join([*app.exception[0].stack_trace, app.exception[0].message])
         return app
 
     return run
