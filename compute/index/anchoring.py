@@ -49,6 +49,9 @@ def on_scale(values: pl.Expr, reference: pl.Series) -> pl.Expr:
 
 
 def _residential_on_day_0(grid: Grid, settings: IndexSettings) -> pl.DataFrame:
-    """Cut at day 0 and then smoothed, like the counts."""
-    near = grid.days.filter(pl.col("day").is_between(0, settings.reach)).select("place_id", "day", "residential_pct")
+    """Smoothed like the counts: cut at day 0 first in the published method, and on both sides in the corrected one."""
+    first = 0 if settings.method == "published" else -settings.reach
+    near = grid.days.filter(pl.col("day").is_between(first, settings.reach)).select(
+        "place_id", "day", "residential_pct"
+    )
     return smooth(near, ["residential_pct"], settings.window).filter(pl.col("day") == 0).drop("day")

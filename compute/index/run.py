@@ -10,6 +10,7 @@ from compute.index.grid import of_place, to_grid
 from compute.index.settings import IndexSettings
 from compute.tasks import TaskRunner, run_serially
 
+LEVELS = {"distancing": "contact_rate", "distancing_low": "contact_rate_high", "distancing_high": "contact_rate_low"}
 PLACE_FLAGS = ("is_anchor_floored", "is_zeta_replaced")
 
 
@@ -28,9 +29,19 @@ def compute_index(panel: pl.DataFrame, settings: IndexSettings, run_tasks: TaskR
     ``panel`` has place, date and cumulative confirmed; recovered, deaths, population and residential_pct are optional.
     """
     grid = to_grid(panel, settings)
-    contact = published.estimate(grid, settings)
+    if settings.method == "published":
+        contact = published.estimate(grid, settings)
+    else:
+        # Imported here because numba is slow to load, and the published method does without it.
+        from compute.index.corrected.estimate import estimate
+
+        contact = estimate(grid, settings, run_tasks)
     places = anchor(grid, contact, settings)
-    daily = contact.with_columns(distancing=distancing(pl.col("contact_rate"), of_place(places, "zeta")))
+    daily = contact.with_columns(
+        distancing(pl.col(rate), of_place(places, "zeta")).alias(name)
+        for name, rate in LEVELS.items()
+        if rate in contact
+    ).drop("contact_rate_low", "contact_rate_high", strict=False)
     places = _with_notes(places, daily, settings)
     daily = daily.filter(of_place(places, "is_computed"))
     level = pl.col("distancing")
@@ -40,7 +51,8 @@ def compute_index(panel: pl.DataFrame, settings: IndexSettings, run_tasks: TaskR
         (of_place(places, "start_date").cast(pl.Int32) + pl.col("day")).cast(pl.Date).alias("date"),
         level,
         (level * 100 if settings.scale == "percent" else on_scale(level, daily["distancing"])).alias("midis"),
-        pl.exclude("place_id", "day", "distancing", "^is_.*$"),
+        pl.col("^distancing_.*$"),
+        pl.exclude("place_id", "day", "^distancing.*$", "^is_.*$"),
         pl.col("^is_.*$"),
         *(of_place(places, flag) for flag in PLACE_FLAGS),
     )

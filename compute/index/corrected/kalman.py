@@ -1,0 +1,147 @@
+"""One Gauss-Newton step of the fit: a Kalman smoother on the linearised SEIX model (Durbin & Koopman 2012, ch. 4).
+
+The state is the correction to four paths: log new cases, log infectious, log contact rate, and that one's trend.
+Vectors and symmetric matrices are tuples, which the compiler keeps in registers.
+"""
+
+import numpy as np
+from numba import njit
+
+Vector = tuple[float, float, float, float]
+Matrix = tuple[Vector, Vector, Vector, Vector]
+
+TREND_KEPT = 0.95
+"""Share of the contact rate's trend that lasts from one day to the next."""
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def smooth_states(
+    bounds: np.ndarray,
+    start: np.ndarray,
+    shares: np.ndarray,
+    gaps: np.ndarray,
+    shocks: np.ndarray,
+    residual: np.ndarray,
+    precision: np.ndarray,
+    anchors: np.ndarray,
+    correction: np.ndarray,
+    evidence: np.ndarray,
+    variances: np.ndarray,
+) -> None:
+    """Fill ``correction``, ``evidence`` and, unless it has no columns, ``variances``. Arrays have a column per day.
+
+    ``start``: per place, the four means and four variances of the first state.
+    ``shares``: the part of tomorrow's new cases, and of tomorrow's infectious, that comes from today's inflow.
+    ``gaps``: by how much the model's next day exceeds the paths'.
+    ``shocks``: variances of the daily shocks to log new cases, the log contact rate and its trend.
+    ``residual``, ``precision``: the observation of the first state; a precision of 0 where there is none.
+    ``evidence``: score and information of the observation's error, of the contact rate's shock and of its trend's.
+    ``variances``: of the log contact rate less that on the place's row in ``anchors`` (-1 for none), and of log
+    exposures per new case.
+    """
+    kept = np.empty((residual.size, 15))
+    for place in range(bounds.size - 1):
+        first, end, s = bounds[place], bounds[place + 1], start[place]
+        mean = (s[0], s[1], s[2], s[3])
+        p = ((s[4], 0.0, 0.0, 0.0), (0.0, s[5], 0.0, 0.0), (0.0, 0.0, s[6], 0.0), (0.0, 0.0, 0.0, s[7]))
+        for t in range(first, end):
+            weight = precision[t] / (1 + precision[t] * p[0][0])
+            kept[t, 0], kept[t, 1], kept[t, 2], kept[t, 3] = p[0]
+            kept[t, 4], kept[t, 5], kept[t, 6] = p[1][1], p[1][2], p[1][3]
+            kept[t, 7], kept[t, 8], kept[t, 9], kept[t, 10] = p[2][2], p[2][3], p[3][3], weight
+            kept[t, 11], kept[t, 12], kept[t, 13], kept[t, 14] = mean
+            a, b, v = shares[0, t], shares[1, t], p[0]
+            mean = _forward(_plus(mean, v, weight * (residual[t] - mean[0])), a, b)
+            mean = _plus(mean, (gaps[0, t], gaps[1, t], gaps[2, t], gaps[3, t]), 1.0)
+            w = _forward(_plus(p[0], v, -weight * v[0]), a, b)
+            x = _forward(_plus(p[1], v, -weight * v[1]), a, b)
+            y = _forward(_plus(p[2], v, -weight * v[2]), a, b)
+            z = _forward(_plus(p[3], v, -weight * v[3]), a, b)
+            w, x, y, z = (
+                _forward((w[0], x[0], y[0], z[0]), a, b),
+                _forward((w[1], x[1], y[1], z[1]), a, b),
+                _forward((w[2], x[2], y[2], z[2]), a, b),
+                _forward((w[3], x[3], y[3], z[3]), a, b),
+            )
+            p = (
+                (w[0] + shocks[0, t], w[1], w[2], w[3]),
+                (w[1], x[1], x[2], x[3]),
+                (w[2], x[2], y[2] + shocks[1, t], y[3]),
+                (w[3], x[3], y[3], z[3] + shocks[2, t]),
+            )
+
+        r = (0.0, 0.0, 0.0, 0.0)
+        n = (r, r, r, r)
+        for t in range(end - 1, first - 1, -1):
+            evidence[2, t], evidence[3, t], evidence[4, t], evidence[5, t] = r[2], n[2][2], r[3], n[3][3]
+            a, b, weight = shares[0, t], shares[1, t], kept[t, 10]
+            p = (
+                (kept[t, 0], kept[t, 1], kept[t, 2], kept[t, 3]),
+                (kept[t, 1], kept[t, 4], kept[t, 5], kept[t, 6]),
+                (kept[t, 2], kept[t, 5], kept[t, 7], kept[t, 8]),
+                (kept[t, 3], kept[t, 6], kept[t, 8], kept[t, 9]),
+            )
+            r = _backward(r, a, b)
+            w, x, y, z = _backward(n[0], a, b), _backward(n[1], a, b), _backward(n[2], a, b), _backward(n[3], a, b)
+            w, x, y, z = (
+                _backward((w[0], x[0], y[0], z[0]), a, b),
+                _backward((w[1], x[1], y[1], z[1]), a, b),
+                _backward((w[2], x[2], y[2], z[2]), a, b),
+                _backward((w[3], x[3], y[3], z[3]), a, b),
+            )
+            v = _times((w, x, y, z), p[0])
+            score = weight * (residual[t] - kept[t, 11] - _dot(p[0], r))
+            information = weight + weight * weight * _dot(p[0], v)
+            evidence[0, t], evidence[1, t] = score, information
+            r, w = (r[0] + score, r[1], r[2], r[3]), _plus(w, v, -weight)
+            n = (
+                (w[0] - weight * v[0] + information, w[1], w[2], w[3]),
+                (w[1], x[1], x[2], x[3]),
+                (w[2], x[2], y[2], y[3]),
+                (w[3], x[3], y[3], z[3]),
+            )
+            mean = _plus((kept[t, 11], kept[t, 12], kept[t, 13], kept[t, 14]), _times(p, r), 1.0)
+            correction[0, t], correction[1, t], correction[2, t], correction[3, t] = mean
+            if variances.shape[1]:
+                v = _plus((0.0, 0.0, 1.0, 0.0), _times(n, p[2]), -1.0)
+                variances[0, t] = _dot(p[2], v)
+                kept[t, 11], kept[t, 12], kept[t, 13], kept[t, 14] = v
+                v = _times(p, (-1.0, 1.0, 1.0, 0.0))
+                variances[1, t] = v[1] + v[2] - v[0] - _dot(v, _times(n, v))
+
+        anchor = anchors[place]
+        if variances.shape[1] and anchor >= 0:
+            # The covariance with the anchor's day travels forward through the filter (section 4.7).
+            v, own = (kept[anchor, 2], kept[anchor, 5], kept[anchor, 7], kept[anchor, 8]), variances[0, anchor]
+            for t in range(anchor, end):
+                variances[0, t] += own - 2 * _dot(v, (kept[t, 11], kept[t, 12], kept[t, 13], kept[t, 14]))
+                v = _plus(v, (kept[t, 0], kept[t, 1], kept[t, 2], kept[t, 3]), -kept[t, 10] * v[0])
+                v = _forward(v, shares[0, t], shares[1, t])
+
+
+@njit
+def _forward(x: Vector, exposure: float, onset: float) -> Vector:
+    """The transition matrix times ``x``."""
+    return (x[0] + exposure * (x[1] + x[2] - x[0]), x[1] + onset * (x[0] - x[1]), x[2] + x[3], TREND_KEPT * x[3])
+
+
+@njit
+def _backward(x: Vector, exposure: float, onset: float) -> Vector:
+    """The transposed transition matrix times ``x``."""
+    moved = onset * x[1] - exposure * x[0]
+    return (x[0] + moved, x[1] - moved, exposure * x[0] + x[2], x[2] + TREND_KEPT * x[3])
+
+
+@njit
+def _plus(x: Vector, y: Vector, times: float) -> Vector:
+    return (x[0] + times * y[0], x[1] + times * y[1], x[2] + times * y[2], x[3] + times * y[3])
+
+
+@njit
+def _dot(x: Vector, y: Vector) -> float:
+    return (x[0] * y[0] + x[1] * y[1]) + (x[2] * y[2] + x[3] * y[3])
+
+
+@njit
+def _times(m: Matrix, x: Vector) -> Vector:
+    return (_dot(m[0], x), _dot(m[1], x), _dot(m[2], x), _dot(m[3], x))

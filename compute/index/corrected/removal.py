@@ -1,0 +1,90 @@
+"""The rate at which the infectious are removed: from recoveries and deaths where they can be believed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compute.index.corrected.reports import latest, soonest
+from compute.index.corrected.series import Layout
+from compute.index.settings import STATED_REMOVAL_RATE
+
+PLAUSIBLE = (1 / 60, 0.6)
+"""Removal rates outside this range, per day, say more about the reporting of recoveries than about the disease."""
+LONGEST_PAUSE = 28
+"""Recoveries that stand still for more days than this are not being reported."""
+REACH = 5.0
+"""Days over which removals are averaged."""
+ENOUGH_DAYS = 14
+
+
+@dataclass(frozen=True)
+class Removal:
+    rate: np.ndarray
+    is_assumed: np.ndarray
+    doubt: np.ndarray
+    """Standard deviation of the rate's logarithm."""
+    first_active: np.ndarray
+    """Per place, confirmed less removed on its first day; NaN where that cannot be believed."""
+
+
+def estimate_removal(layout: Layout, counts: np.ndarray, factors: np.ndarray, stated: float | None) -> Removal:
+    """``counts`` and ``factors`` have a row each for confirmed, recovered and deaths."""
+    fallback = STATED_REMOVAL_RATE if stated is None else stated
+    size, n_places = counts.shape[1], layout.firsts.size
+    if not (counts[1] > 0).any():
+        return Removal(np.full(size, fallback), np.ones(size, bool), np.full(size, 0.35), np.full(n_places, np.nan))
+    filled = [_between_reports(layout, series) for series in counts]
+    is_reported = filled[1][1]
+    cases, recoveries, deaths = (
+        np.nan_to_num(layout.change(series)) * factor for (series, _), factor in zip(filled, factors, strict=True)
+    )
+    removals = recoveries + deaths
+    first = [series[layout.firsts] * factor[layout.firsts] for (series, _), factor in zip(filled, factors, strict=True)]
+    active = layout.stock(first[0] - first[1] - first[2], cases - removals)
+    is_used = is_reported & (recoveries >= 0) & (active > 0)
+    flow, stock = layout.nearby(removals * is_used, active * is_used, REACH)
+    local = flow / np.maximum(stock, 1e-300)
+
+    # Errors in daily counts pile up in the active cases, and swamp them once a wave has passed.
+    error = _squared_noise(layout, cases) + _squared_noise(layout, removals)
+    noise = (layout.stock(np.ones(n_places), error) + 1) / np.maximum(active, 1e-9) ** 2 + 1 / np.maximum(flow, 1e-9)
+    is_believed = is_reported & (local > PLAUSIBLE[0]) & (local < PLAUSIBLE[1]) & (noise < 1)
+    is_enough = layout.total(is_believed * 1.0) >= np.minimum(ENOUGH_DAYS, np.diff(layout.bounds) / 3)
+    is_believed &= layout.each_day(is_enough)
+
+    log_rate = np.log(np.where(is_believed, local, fallback))
+    weight = is_believed / (noise + 0.003) + 1e-12
+    total = layout.total(weight)
+    typical = layout.each_day(layout.total(weight * log_rate) / total)
+    spread = layout.total(weight * ((log_rate - typical) ** 2 - noise * is_believed)) / total
+    spread = layout.each_day(np.maximum(spread, 0.03**2))
+    rate = np.exp(typical + is_believed * spread / (spread + noise) * (log_rate - typical))
+    has_own = layout.each_day(is_enough) & (is_believed | (stated is None))
+    doubt = np.where(is_believed, 0.04, np.where(has_own, np.sqrt(spread + 0.04**2), 0.35))
+    is_first_known = is_enough & (active[layout.firsts] > 0) & ~np.isnan(counts[1, layout.firsts])
+    is_first_known &= is_believed[layout.firsts] | (active[layout.firsts] < 100)
+    return Removal(
+        np.where(has_own, rate, fallback), ~is_believed, doubt, np.where(is_first_known, active[layout.firsts], np.nan)
+    )
+
+
+def _between_reports(layout: Layout, cumulative: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The series run geometrically from one change to the next, and whether each day lies between two close ones."""
+    is_known = ~np.isnan(cumulative)
+    is_first = np.zeros(cumulative.size, bool)
+    is_first[layout.firsts] = True
+    level = np.nan_to_num(cumulative).clip(min=0)[latest(is_known | is_first)]
+    is_change = is_first | (level != np.roll(level, 1))
+    start, end = latest(is_change), np.append(soonest(is_change)[1:], 0)
+    is_open = is_first[end] | ~is_change[end]
+    rows = np.arange(level.size)
+    share = np.where(is_open, 0, (rows - start) / np.maximum(end - start, 1))
+    filled = (level + 1) * ((level[end] + 1) / (level + 1)) ** share - 1
+    return filled, ~is_open & (end - start <= LONGEST_PAUSE) & is_known[start]
+
+
+def _squared_noise(layout: Layout, daily: np.ndarray) -> np.ndarray:
+    """From second differences, which a smooth curve hardly has."""
+    bend = np.nan_to_num(layout.change(layout.change(daily)))
+    bend[np.maximum(layout.bounds[1:] - 3, layout.firsts)] = 0
+    return bend**2 / 6
