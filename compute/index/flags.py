@@ -19,3 +19,8 @@ FLAGS = {
     "is_few_cases": "There are under 5 new cases a day, too few to say much about distancing.",
     "is_extrapolated": "The cases that would reveal this day's contacts are not reported yet, so the trend is carried on.",
 }
+
+AFTER_2020 = (
+    "After 2020 the index mixes behaviour with new variants, immunity and changes in testing, "
+    "so it no longer measures distancing alone."
+)
