@@ -8,10 +8,10 @@ export MIDIS_MIRROR ?= ../shared/data
 endif
 
 .DEFAULT_GOAL := help
-.PHONY: help all core demo app test lint bench lock clean
+.PHONY: help all core demo app test lint bench screenshots lock clean
 
 help: ## Show this list
-	@sed -n 's/^\([a-z]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "  make %-6s %s\n", $$1, $$2}'
+	@sed -n 's/^\([a-z]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "  make %-12s %s\n", $$1, $$2}'
 
 all: .venv/.runtime ## Install, then build the warehouse: the MIDIS tables and the three studies
 	@$(BIN)/midis build $(ARGS)
@@ -37,6 +37,9 @@ lint: .venv/.dev ## Check style, types, imports and SQL
 
 bench: .venv/.dev ## Measure speed and accuracy (after make all)
 	$(BIN)/python -m benchmarks $(ARGS)
+
+screenshots: .venv/.dev ## Retake the pictures of the app in docs/images
+	$(BIN)/python -m benchmarks.screenshots
 
 lock: $(BIN)/uv ## Pin the dependencies of pyproject.toml afresh
 	$(BIN)/uv pip compile --quiet --no-header --no-annotate --python-version 3.11 pyproject.toml -o requirements.lock

@@ -40,7 +40,7 @@ def write_dictionary(connection: duckdb.DuckDBPyConnection, folder: Path) -> Pat
         order by table_name, column_index
     """
     path = _dictionary_path(folder, is_simulated(connection))
-    write_frame(connection.execute(query, [public_tables(connection)]).pl(), path)
+    write_frame(connection.sql(query, params=[public_tables(connection)]).pl(), path)
     return path
 
 

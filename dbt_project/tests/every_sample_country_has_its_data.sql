@@ -13,7 +13,9 @@ coverage as (
     group by all
 )
 
-select samples.*
+select
+    samples.sample_name,
+    samples.iso3
 from samples
 left join coverage on samples.iso3 = coverage.iso3
 where coalesce(case samples.sample_name when 'paper' then coverage.n_mobility else coverage.n_electricity end, 0) = 0

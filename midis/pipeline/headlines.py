@@ -3,13 +3,44 @@
 import shlex
 from pathlib import Path
 
+import duckdb
+
 from midis.pipeline.data import SIMULATED_NOTICE
 from warehouse.connection import connect
-from warehouse.location import IS_CHECKOUT, warehouse_path
+from warehouse.location import IS_CHECKOUT, build_command, warehouse_path
+
+EXAMPLE = "select country, average from midis_summary order by average desc limit 5"
 
 
 def closing_lines(path: Path) -> list[str]:
     with connect(path) as connection:
         ((dataset, pending),) = connection.sql("select dataset, pending_studies from build_info").fetchall()
-    lines = ["", f"Warehouse: {path} ({dataset} data)"]
-    return lines
+        lines = ["", f"Warehouse: {path} ({dataset} data)", *_results(connection)]
+    if pending:
+        lines.append(f"  Studies not run yet: {pending}. `{build_command()}` runs them.")
+    program = ".venv/bin/midis" if IS_CHECKOUT else "midis"
+    option = "" if path == warehouse_path() else f" --warehouse {shlex.quote(str(path))}"
+    app = "make app" if IS_CHECKOUT and not option else f"{program} app{option}"
+    lines += ["", "Try next:", f"  {app}", f'  {program} sql{option} "{EXAMPLE}"', f"  {program} index --help"]
+    return [*lines, "", SIMULATED_NOTICE] if dataset == "simulated" else lines
+
+
+def _results(connection: duckdb.DuckDBPyConnection) -> list[str]:
+    ((n_countries, mean, spread),) = connection.sql(
+        "select count(distinct iso3), avg(midis), stddev(midis) from midis_daily"
+    ).fetchall()
+    ranking = connection.sql("select country, average from midis_summary order by average desc").fetchall()
+    most, least = (", ".join(f"{name} {value:.1f}" for name, value in end) for end in (ranking[:3], ranking[:-4:-1]))
+    lines = [
+        f"  MIDIS in {n_countries} countries: mean {mean:.2f}, s.d. {spread:.2f}",
+        f"  Most distancing:  {most}",
+        f"  Least distancing: {least}",
+    ]
+    audits = connection.sql(
+        """
+        select paper, count(*) filter (status = 'match'), count(*) filter (status = 'close'),
+               count(*) filter (status = 'differs')
+        from replication group by paper order by paper
+        """
+    ).fetchall()
+    return lines + ["  Against {}: {} match, {} close, {} differ".format(*audit) for audit in audits]

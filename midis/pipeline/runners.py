@@ -16,6 +16,8 @@ from compute.tasks import Item, Result
 from midis.reporter import Reporter
 from warehouse.errors import MidisError
 
+CONNECT_SECONDS = 10.0
+
 Executor = Callable[[Callable[[Any], Any], dict[int, Any]], Iterator[tuple[int, Any]]]
 """Applies a function to numbered items, and yields each number with its result as soon as that is known."""
 
@@ -38,7 +40,7 @@ def executor_for(scheduler: str | None) -> Iterator[Executor]:
     except ImportError:
         raise MidisError('--scheduler needs Dask. Install MIDIS with its extra: pip install ".[cluster]".') from None
     try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
+        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise MidisError(
             f"No Dask scheduler answers at {scheduler} ({error}). Check the address, or leave out --scheduler."

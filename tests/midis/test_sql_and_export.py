@@ -1,0 +1,117 @@
+import csv
+import io
+
+import duckdb
+import pandas as pd
+import pytest
+
+import midis
+from warehouse.dictionary import public_tables
+from warehouse.export import plan_export
+
+
+def test_help_loads_no_heavy_library(command):
+    done = command("--help", PYTHONPROFILEIMPORTTIME=1)
+    assert all(name in done.stdout for name in ("build", "app", "sql", "export", "index", "table"))
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"duckdb", "polars", "numpy", "streamlit"}
+
+
+def test_sql_prints_a_table_and_says_that_it_is_simulated(command, simulated_warehouse):
+    done = command("sql", "select '[red]x' as text, 6 * 7 as answer", "--warehouse", simulated_warehouse)
+    assert all(part in done.stdout for part in ("[red]x", "answer", "42"))
+    assert "simulated" in done.stderr
+
+
+def test_csv_holds_every_row_and_any_type(command, simulated_warehouse):
+    query = "select range as n, null as gap, '=1+1' as text, interval 2 day as span, -0.5 as d from range(500)"
+    done = command("sql", "-", "--csv", stdin=query, MIDIS_WAREHOUSE=simulated_warehouse)
+    rows = list(csv.reader(io.StringIO(done.stdout)))
+    assert rows[0] == ["n", "gap", "text", "span", "d"]
+    assert rows[-1] == ["499", "", "'=1+1", "2 days", "-0.5"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cure"),
+    [
+        (("sql", "from nowhere"), "show tables"),
+        (("sql", "drop table countries"), "schema analyst"),
+        (("sql", " "), "empty"),
+        (("export", "nowhere"), "midis_daily"),
+        (("export", "--format", "sav"), "parquet"),
+        (("build", "--study", "mars"), "belgium"),
+        (("build", "--real", "--demo"), "Choose one"),
+        (("build", "--chain-length", "0"), "at least"),
+    ],
+)
+def test_a_mistake_names_its_cure(arguments, cure, command, simulated_warehouse):
+    assert cure in command(*arguments, "--warehouse", simulated_warehouse, status=1).stderr
+
+
+def test_without_a_warehouse_it_says_what_to_run_and_creates_nothing(command, tmp_path):
+    assert "make all" in command("sql", "select 1", "--warehouse", tmp_path / "none.duckdb", status=1).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_connect_is_read_only(simulated_warehouse):
+    with midis.connect(simulated_warehouse) as connection, pytest.raises(duckdb.Error, match="read-only"):
+        connection.execute("create table t (n int)")
+
+
+def test_each_format_reads_back_as_the_table(command, simulated, simulated_warehouse, tmp_path):
+    command("export", "midis_daily", "--out", tmp_path / "new", "--warehouse", simulated_warehouse)
+    expected = simulated.sql("from midis_daily").df()
+    readers = {"csv": pd.read_csv, "parquet": pd.read_parquet, "dta": pd.read_stata, "xlsx": pd.read_excel}
+    for kind, read in readers.items():
+        found = read(tmp_path / "new" / f"midis_daily.{kind}")
+        assert list(found) == list(expected)
+        assert found["country"].tolist() == expected["country"].tolist()
+        assert pd.to_datetime(found["date"]).tolist() == expected["date"].tolist()
+        assert found["midis"].tolist() == pytest.approx(expected["midis"].tolist(), abs=1e-12)
+    assert "midis_daily,distancing" in (tmp_path / "new" / "dictionary_of_SIMULATED_data.csv").read_text("utf-8")
+
+
+def test_real_and_simulated_exports_do_not_share_a_folder(simulated, tmp_path):
+    (tmp_path / "dictionary.csv").touch()
+    with pytest.raises(midis.MidisError, match="export of real data"):
+        plan_export(simulated, tmp_path, None, None)
+
+
+@pytest.mark.parametrize("dataset", ["real", "simulated"])
+def test_every_public_table_and_column_has_a_comment(dataset, request):
+    connection = request.getfixturevalue(dataset)
+    for listing in ("duckdb_tables()", "duckdb_columns()"):
+        query = f"""
+            select table_name, comment from {listing}
+            where database_name = current_database() and schema_name = 'main' and not internal
+        """
+        ours = [comment for table, comment in connection.sql(query).fetchall() if table in public_tables(connection)]
+        assert ours
+        assert all(ours)
+
+
+PROMISED = {
+    "countries": "iso3 country region population in_paper_sample",
+    "country_day": "iso3 date confirmed recovered deaths stringency",
+    "midis_daily": "iso3 country day date distancing midis",
+    "midis_summary": "iso3 start_date initial average minimum autocorrelation zeta pattern",
+    "variants": "variant description",
+    "midis_variants": "variant iso3 day date distancing midis midis_benchmark_scale",
+    "midis_pandemic": "iso3 date distancing reproduction_number",
+    "regression_models": "model n_obs n_countries r_squared",
+    "regression_terms": "model term estimate std_error p_value",
+    "replication": "paper exhibit item published computed tolerance status note",
+    "belgium_posterior": "parameter mean q05 q95 r_hat ess",
+    "us_state_response": "sample state mu0 mu1 mu2 lockdown_effect r_squared",
+    "sources": "file publisher licence sha256",
+    "build_info": "dataset",
+}
+
+
+@pytest.mark.parametrize("dataset", ["real", "simulated"])
+def test_the_promised_columns_are_there(dataset, request):
+    connection = request.getfixturevalue(dataset)
+    for table, columns in PROMISED.items():
+        assert connection.sql(f"select {columns.replace(' ', ', ')} from {table}").fetchall(), table
+    assert connection.sql("select dataset from build_info").fetchall() == [(dataset,)]
