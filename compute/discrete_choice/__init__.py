@@ -1,0 +1,1 @@
+"""Distancing as a discrete choice (Baskozos, Galanis & Di Guilmi 2020)."""
