@@ -108,14 +108,13 @@ def _route_requests(history: History, mode: str) -> np.ndarray:
 
 def _write_policy(folder: Path, histories: list[History]) -> None:
     keys: dict[str, list[object]] = {
-        "": list(range(1, len(histories) + 1)),
         "country_code": [history.country.iso3 for history in histories],
         "country_name": [history.country.name for history in histories],
     }
     headings = [f"{day:%d%b%Y}" for day in DATES[POLICY_DAYS]]
     for index in POLICY_INDICES:
         frame = wide(keys, headings, [_policy(history, index)[POLICY_DAYS] for history in histories])
-        write_csv(folder / f"{index}_index.csv", frame, quote_style="always")
+        write_csv(folder / f"{index}_index.csv", frame.with_row_index("", offset=1), quote_style="always")
 
 
 def _policy(history: History, index: str) -> np.ndarray:

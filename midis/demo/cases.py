@@ -10,7 +10,7 @@ import polars as pl
 
 from compute.index.simulation import report
 from midis.demo.atlas import centre
-from midis.demo.countries import Country, Quirk
+from midis.demo.countries import TERRITORY, TERRITORY_CODES, TERRITORY_POPULATION, Country, Quirk
 from midis.demo.history import DATES, History, position, span
 from midis.demo.layout import wide, write_csv
 
@@ -20,8 +20,6 @@ MEASURES = ("confirmed", "recovered", "deaths")
 RECOVERIES_END = date(2021, 8, 5)
 EARLY_RECOVERIES_END = date(2020, 12, 14)
 PROVINCE_SHARES = {"Eastmere": 0.5, "Norhaven": 0.3, "Westfell": 0.2}
-TERRITORY, TERRITORY_POPULATION = "Saint Orvane", 280_000
-TERRITORY_CODES = ("ZZ", "XZZ", 999)
 
 Counts = dict[str, np.ndarray]
 

@@ -10,6 +10,9 @@ SEED = 2020
 FIRST_NUMERIC_CODE = 901
 ALPHA_2_CODES = [f"X{letter}" for letter in "ABCDEFGHIJLMNOPQRSTUVWXYZ"] + [f"Q{letter}" for letter in "MNOPQRSTUVWXYZ"]
 """Without XK, which is in common use for Kosovo."""
+TERRITORY, TERRITORY_POPULATION = "Saint Orvane", 280_000
+TERRITORY_CODES = ("ZZ", "XZZ", 999)
+TERRITORY_REGION = "Latin America & Caribbean"
 
 
 class Pattern(Enum):

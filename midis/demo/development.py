@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from midis.demo.countries import COUNTRIES, Country, Quirk
+from midis.demo.countries import COUNTRIES, TERRITORY, TERRITORY_CODES, TERRITORY_REGION, Country, Quirk
 from midis.demo.layout import wide, write_csv
 
 GDP_FILE = "API_NY.GDP.PCAP.PP.KD_DS2_en_csv_v2_3161026.csv"
@@ -58,11 +58,11 @@ def _write_world_bank(folder: Path) -> None:
         save(file, wide(keys, [str(year) for year in YEARS], rows), WORLD_BANK_BANNER)
     groups = [next(name for floor, name in INCOME_GROUPS.items() if c.gdp_per_capita >= floor) for c in COUNTRIES]
     metadata = {
-        "Country Code": codes,
-        "Region": [*(country.region for country in COUNTRIES), None],
-        "IncomeGroup": [*groups, None],
+        "Country Code": [*codes, TERRITORY_CODES[1]],
+        "Region": [*(country.region for country in COUNTRIES), None, TERRITORY_REGION],
+        "IncomeGroup": [*groups, None, "High income"],
         "SpecialNotes": None,
-        "TableName": names,
+        "TableName": [*names, TERRITORY],
     }
     save(f"Metadata_Country_{GDP_FILE}", pl.DataFrame(metadata), "\ufeff")
 
