@@ -17,7 +17,7 @@ FLAGS = {
     "is_outlier": "This report lies far from those around it, so it is given little weight.",
     "is_removal_assumed": "Recoveries are absent or implausible, so the removal rate is assumed rather than measured.",
     "is_few_cases": "There are under 5 new cases a day, too few to say much about distancing.",
-    "is_extrapolated": "The cases that would reveal this day's contacts are not reported yet, so the trend is carried on.",
+    "is_extrapolated": "The cases that would reveal this day's contacts are not in yet, so the trend is carried on.",
 }
 
 AFTER_2020 = (

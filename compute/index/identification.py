@@ -16,9 +16,15 @@ def identify(states: pl.DataFrame, incubation: float) -> pl.DataFrame:
     """
     onset_rate = 1 / incubation
     infectious = pl.when(pl.col("infectious") > 0).then("infectious")
-    removal = (tomorrow("removed") - pl.col("removed")) / infectious
+    # Where counts stand still, the smoother's rounding must not pass for a flow.
+    rounding = 1e-12 * (1 + pl.col("removed") / pl.col("infectious"))
+
+    def snapped(rate: pl.Expr) -> pl.Expr:
+        return pl.when(rate.abs() < rounding).then(0.0).otherwise(rate)
+
+    removal = snapped((tomorrow("removed") - pl.col("removed")) / infectious)
     ratio, next_ratio = pl.col("exposed_ratio"), tomorrow("exposed_ratio")
-    exposures = next_ratio * (onset_rate * ratio + 1 - pl.col("removal_rate")) - (1 - onset_rate) * ratio
+    exposures = snapped(next_ratio * (onset_rate * ratio + 1 - pl.col("removal_rate")) - (1 - onset_rate) * ratio)
     susceptible = pl.col("susceptible").fill_null(1)
     return (
         states.lazy()

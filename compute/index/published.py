@@ -11,7 +11,7 @@ LOOK_AHEAD = 2
 """Equation 14 needs the states of the next two days."""
 RECOVERY_LAG = 21
 RECOVERY_SHARE = 0.1
-"""Recoveries count as unreported while they are under this share of the cases confirmed ``RECOVERY_LAG`` days before."""
+"""Recoveries count as unreported while under this share of the cases confirmed ``RECOVERY_LAG`` days before."""
 
 
 def estimate(grid: Grid, settings: IndexSettings) -> pl.DataFrame:
