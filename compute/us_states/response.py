@@ -1,0 +1,73 @@
+"""How mobility responds to reported cases, deaths and a lockdown: equations 1 and 22–28."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from statsmodels.regression.linear_model import OLS, RegressionResults
+
+from compute.us_states.parameters import ModelError
+
+TERMS = ("mu0", "mu1", "mu2", "lockdown_effect")
+NEWEY_WEST_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Response:
+    """Equation 28's coefficients; mobility is 1 before the pandemic."""
+
+    baseline_mobility: float
+    case_response: float
+    death_response: float
+    lockdown_effect: float = 0
+
+
+def regress(days: pl.DataFrame, with_lockdown: bool = True) -> RegressionResults:
+    """Equation 1 on one state's days. The lockdown term is left out where there was no lockdown."""
+    days = days.drop_nulls(["mobility", "confirmed", "deaths"])
+    design = np.column_stack([np.ones(len(days)), np.log1p(days.select("confirmed", "deaths").to_numpy())])
+    if with_lockdown and days["is_lockdown"].any():
+        design = np.column_stack([design, -1.0 * days["is_lockdown"].to_numpy()])
+    if len(days) <= design.shape[1] or not np.isfinite(design).all() or np.linalg.matrix_rank(design) < design.shape[1]:
+        raise ModelError(
+            "Equation 1 needs days with mobility on which cases, deaths and any lockdown each vary, and no negative "
+            "counts; give a longer sample."
+        )
+    return OLS(days["mobility"].to_numpy(), design).fit(cov_type="HAC", cov_kwds={"maxlags": NEWEY_WEST_DAYS})
+
+
+def response_table(samples: pl.DataFrame) -> pl.DataFrame:
+    """Equation 1 for every sample and state."""
+    rows = []
+    for (sample, state), days in samples.sort("sample", "state", "date").group_by(
+        "sample", "state", maintain_order=True
+    ):
+        fit = regress(days)
+        rows.append(
+            {"sample": sample, "state": state, "n_days": int(fit.nobs), "has_lockdown": len(fit.params) == len(TERMS)}
+            | dict(zip(TERMS, [*fit.params, 0.0], strict=False))
+            | {f"{term}_std_error": error for term, error in zip(TERMS, [*fit.bse, None], strict=False)}
+            | {"r_squared": fit.rsquared, "r_squared_without_lockdown": regress(days, with_lockdown=False).rsquared}
+        )
+    return pl.DataFrame(rows, schema_overrides={"lockdown_effect_std_error": pl.Float64})
+
+
+def response_from_beliefs(
+    *,
+    noise_share: float,
+    prior_risk: float,
+    case_signal: float,
+    death_signal: float,
+    satiation: float,
+    infection_cost: float,
+) -> Response:
+    """The response of someone who chooses mobility by equations 22–27.
+
+    In the paper's letters the arguments are ρ, b₀, ν₁, ν₂, κ and φ[V(S) − V(E)].
+    """
+    if not (0 <= noise_share <= 1 and prior_risk > 0 and satiation > 0 and infection_cost > 0):
+        raise ModelError("Keep noise_share from 0 to 1, and prior_risk, satiation and infection_cost above 0.")
+    trust = (1 - noise_share) / satiation
+    baseline = -(noise_share * math.log(prior_risk) + math.log(infection_cost / satiation)) / satiation
+    return Response(baseline, -trust * case_signal, trust * death_signal)
