@@ -29,24 +29,38 @@ def obtain(
     sources: list[Source], cache: Path, mirror: Path | None, reporter: Reporter, patience: "Patience | None" = None
 ) -> None:
     """On return each source is in ``cache`` under its own name, and its hash has just been checked."""
-    if mirror is not None and not mirror.is_dir():
-        reporter.say(f"The mirror {mirror} is not a folder, so it is not used. Check MIDIS_MIRROR.")
+    try:
+        if mirror is not None and not mirror.is_dir():
+            reporter.say(f"The mirror {mirror} is not a folder, so it is not used. Check MIDIS_MIRROR.")
+        missing, damaged = _gather(sources, cache, mirror, reporter)
+        if missing:
+            _download(missing, len(sources), damaged, cache, reporter, patience)
+    except OSError as error:
+        cure = f"Check that the cache ({cache}) can be written and has room, and that the mirror can be read."
+        raise MidisError(f"The source files could not be gathered: {error}. {cure}") from error
+
+
+def _gather(
+    sources: list[Source], cache: Path, mirror: Path | None, reporter: Reporter
+) -> tuple[list[Source], list[MidisError]]:
+    """Fill the cache from the mirror. Return what is still missing, and the faults of its cached copies."""
+    missing: list[Source] = []
     damaged: list[MidisError] = []
-    missing = []
     for source in sources:
+        faults = []
         if (cached := cache / source.file).exists():
             try:
                 verify(cached, source, f"the cache ({cached})", "Connect to the network or set MIDIS_MIRROR.")
                 continue
             except BadSourceError as error:
                 reporter.say(f"The cached {source.file} fails its hash; looking for a good copy.")
-                damaged.append(error)
+                faults.append(error)
         if mirror is not None and (mirror / source.file).is_file():
             _copy(mirror, source, cache)
         else:
             missing.append(source)
-    if missing:
-        _download(missing, len(sources), damaged, cache, reporter, patience)
+            damaged += faults
+    return missing, damaged
 
 
 def _copy(mirror: Path, source: Source, cache: Path) -> None:
@@ -71,7 +85,7 @@ def _download(
     patience: "Patience | None",
 ) -> None:
     # Imported here so that a build with every file at hand does not pay for it.
-    from ingest.download import Patience, download_all, why_offline
+    from ingest.download import NotTriedError, Patience, download_all, why_offline
 
     patience = patience or Patience()
     if reason := why_offline(missing, patience):
@@ -85,5 +99,7 @@ def _download(
     with reporter.counting("Downloading", len(missing)) as advance:
         failures = download_all(missing, cache, patience, advance)
     if failures:
+        # A wrong file is the graver news, and a file that was not tried the least.
+        failures.sort(key=lambda failure: (not isinstance(failure, BadSourceError), isinstance(failure, NotTriedError)))
         shown = "\n".join(map(str, failures[:3]))
-        raise MidisError(f"{len(failures)} of {n_sources} source files failed; the others are cached.\n{shown}")
+        raise MidisError(f"{len(failures)} of {n_sources} source files did not arrive; the rest are cached.\n{shown}")

@@ -25,6 +25,10 @@ def _diagnosis(path: Path, source: Source) -> str:
     size = path.stat().st_size
     if b"<!doctype html" in opening or b"<html" in opening:
         return "is an HTML page, not data: a proxy, log-in or error page took its place"
+    if opening.startswith(b"version https://git-lfs"):
+        return "is a Git LFS pointer, not the file that it points to"
     if size < source.bytes:
         return f"looks truncated: it has {size:,} of {source.bytes:,} bytes"
+    if size > source.bytes:
+        return f"is longer than its {source.bytes:,} bytes: it was changed, if only in its line endings"
     return "is corrupt or was changed"
