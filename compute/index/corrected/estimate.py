@@ -23,6 +23,8 @@ LONGEST_SILENCE = 14
 """A day further than this from any new case has no estimate."""
 LONGEST_FORECAST = 7
 """Nor has a day further than this past the last one."""
+SUSCEPTIBLE_DOUBT = 0.5
+"""Nor a day when so few are left susceptible that errors in the counts come to this share of them."""
 FEW_CASES = 5
 """New cases a day under which an estimate is flagged."""
 BAND = 1.645
@@ -72,14 +74,14 @@ def estimate_batch(batch: Batch) -> pl.DataFrame:
     )
     fitted = fit(problem)
     is_known, is_extrapolated = _support(layout, reports)
-    is_known &= fitted.susceptible > FEWEST_SUSCEPTIBLE
-    spread = np.exp(BAND * np.sqrt(fitted.contact_variance + _removal_variance(problem, fitted)))
+    is_known &= (fitted.susceptible > FEWEST_SUSCEPTIBLE) & (fitted.susceptible_variance < SUSCEPTIBLE_DOUBT**2)
+    spread = np.exp(BAND * np.sqrt(fitted.contact_variance + fitted.susceptible_variance + _removal_variance(problem, fitted)))
     exposed, infectious = fitted.new_cases * settings.incubation / population, fitted.infectious / population
     numbers = {
         "contact_rate": fitted.contact_rate,
         "contact_rate_low": fitted.contact_rate / spread,
         "contact_rate_high": fitted.contact_rate * spread,
-        **_reproduction(fitted, settings),
+        **_reproduction(layout, fitted, settings),
         "infectious": infectious,
         "removed": 1 - fitted.susceptible - exposed - infectious,
         "removal_rate": problem.removal.rate,
@@ -143,18 +145,18 @@ def _support(layout: Layout, reports: Reports) -> tuple[np.ndarray, np.ndarray]:
 def _removal_variance(problem: Problem, fitted: Fit) -> np.ndarray:
     """What doubt about the removal rate adds to the variance of the log contact rate, through the infectious."""
     layout, removal = problem.layout, problem.removal
-    extra_removals = removal.doubt * removal.rate * fitted.infectious
-    shift = layout.stock(np.zeros(layout.firsts.size), extra_removals, 1 - removal.rate) / fitted.infectious
+    growth = 1 - removal.rate + fitted.new_cases / fitted.infectious
+    shift = layout.stock(np.zeros(layout.firsts.size), removal.doubt * removal.rate / growth, (1 - removal.rate) / growth)
     return (shift - layout.each_day(np.where(problem.anchors >= 0, shift[problem.anchors], 0))) ** 2
 
 
-def _reproduction(fitted: Fit, settings: IndexSettings) -> dict[str, np.ndarray]:
+def _reproduction(layout: Layout, fitted: Fit, settings: IndexSettings) -> dict[str, np.ndarray]:
     """From the growth of fitted new cases, for gamma-distributed generation times (Wallinga & Lipsitch 2007)."""
     exposures = fitted.contact_rate * fitted.susceptible * fitted.infectious / fitted.new_cases
     spread = np.exp(BAND * np.sqrt(fitted.exposure_variance))
     numbers = {}
     for suffix, per_case in (("", exposures), ("_low", exposures / spread), ("_high", exposures * spread)):
-        growth = np.log1p((per_case - 1) / settings.incubation)
+        growth = layout.weekly_mean(np.log1p((per_case - 1) / settings.incubation))
         base = np.maximum(1 + growth * settings.generation_time / GENERATION_SHAPE, 0)
         numbers[f"reproduction_number{suffix}"] = base**GENERATION_SHAPE
     return numbers

@@ -13,7 +13,7 @@ from compute.index.corrected.removal import Removal
 from compute.index.corrected.reports import Reports
 from compute.index.corrected.series import Layout
 
-ROUNDS = 10
+ROUNDS = 7
 LONGEST_PIECE = 10
 """A report that covers more days is observed in pieces, so that it holds the curve down along its whole length."""
 OUTLIER = 3.0
@@ -48,13 +48,14 @@ COUNTING = Variance(1.0, 0.1, 0, 0, 1.0)
 """Of a count, over its mean: 1 for Poisson counts."""
 REPORTING = Variance(0.15**2, 0.1, 20, 10, 2.0)
 """Of a day's report, over its squared mean."""
-JUMP = Variance(0.03**2, 0.5, 3, 0.3, 0.5**2)
+JUMP = Variance(0.015**2, 20, 2, 0.3, 0.5**2)
 """Of the daily shock to the log contact rate."""
 BEND = Variance(0.005**2, 0.5, 10, 1, 0.05**2)
 """Of the daily shock to its trend."""
-FIRST = 4.0
-TREND0 = 0.02
-QF = 0.0
+FS, FJ, FB, WAIT = .015**2, .05**2, .005**2, 1
+TREND0 = 0.05
+STOCK = 0.2
+SHIFT = Variance(0.008**2, 0.2, 1.5, 0.3, 1.0)
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,8 @@ class Fit:
     new_cases: np.ndarray
     infectious: np.ndarray
     susceptible: np.ndarray
+    susceptible_variance: np.ndarray
+    """Of its logarithm, from the errors that have piled up in confirmed cases."""
     contact_rate: np.ndarray
     contact_variance: np.ndarray
     """Of the log contact rate, less that on the anchor's day."""
@@ -91,39 +94,30 @@ def fit(problem: Problem) -> Fit:
     layout, size = problem.layout, problem.factor.size
     paths, start = _first_guess(problem)
     seen = _Observations(problem)
-    jump, bend = np.full(size, FIRST * JUMP.typical), np.full(size, FIRST * BEND.typical)
-    correction, evidence, variances = np.empty((4, size)), np.empty((6, size)), np.empty((2, size))
+    shocks = np.repeat([[FS], [FJ], [FB]], size, axis=1)
+    correction, evidence, variances = np.empty((4, size)), np.empty((8, size)), np.empty((2, size))
     for round_ in range(ROUNDS):
-        is_last = round_ == ROUNDS - 1
         new_cases = np.exp(paths[0])
         shares, gaps = _linearise(problem, paths, _susceptible(problem, new_cases))
-        residual, precision = seen.compare(new_cases / problem.factor, refit_weekdays=round_ in (1, 2, 4, 7))
-        scale = problem.flexibility if is_last else 1
-        shocks = np.stack([QF / (new_cases + 1), jump * scale, bend * scale])
+        residual, precision = seen.compare(new_cases / problem.factor, refit_weekdays=round_ in (1, 2, 4))
         first = np.hstack([start[:, :4] - paths[:, layout.firsts].T, start[:, 4:]])
-        wanted = variances if is_last else np.empty((2, 0))
-        smooth_states(
-            layout.bounds,
-            first,
-            shares,
-            gaps,
-            shocks,
-            residual,
-            precision,
-            problem.anchors,
-            correction,
-            evidence,
-            wanted,
-        )
+        first[:, 5] += STOCK * seen.reporting[layout.firsts] + seen.counting[layout.firsts] * np.exp(-start[:, 1])
+        model = (layout.bounds, first, shares, gaps, residual, precision, problem.anchors)
+        if round_ == ROUNDS - 1:
+            shocks[1:] *= problem.flexibility
+        smooth_states(*model, shocks, correction, evidence, variances if round_ == ROUNDS - 1 else np.empty((2, 0)))
         paths += np.clip(correction, -1, 1, out=correction)
-        if not is_last:
+        if round_ < ROUNDS - 1:
             seen.learn(evidence[0], evidence[1])
-            jump = JUMP.update(layout, (jump * evidence[2]) ** 2, jump * evidence[3])
-            bend = BEND.update(layout, (bend * evidence[4]) ** 2, bend * evidence[5])
+            for shock, prior, score, information in zip(shocks, (SHIFT, JUMP, BEND), evidence[2::2], evidence[3::2], strict=True):
+                if round_ >= WAIT or prior is not SHIFT:
+                    shock[:] = prior.update(layout, (shock * score) ** 2, shock * information)
     new_cases, infectious, contact_rate = np.exp(paths[:3])
     susceptible = _susceptible(problem, new_cases)
     contact_variance, exposure_variance = variances.clip(min=0)
-    return Fit(new_cases, infectious, susceptible, contact_rate, contact_variance, exposure_variance, seen.is_outlier())
+    miscounted = layout.stock(np.zeros(layout.firsts.size), new_cases**2 * seen.variance * seen.days)
+    susceptible_variance = miscounted / (problem.population * susceptible) ** 2
+    return Fit(new_cases, infectious, susceptible, susceptible_variance, contact_rate, contact_variance, exposure_variance, seen.is_outlier())
 
 
 def _first_guess(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
@@ -146,7 +140,7 @@ def _first_guess(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     total, weight = layout.nearby(contact, np.ones(contact.size), 3.0)
     paths = np.stack([log_cases, np.log(infectious), total / weight, np.zeros(contact.size)])
     ones = np.ones(firsts.size)
-    doubt = np.where(is_counted, 0.1**2, 0.3**2) + 1 / (first_active + 1)
+    doubt = np.where(is_counted, 1e-6, 0.3**2)
     return paths, np.column_stack([paths[:, firsts].T, 4 * ones, doubt, 4 * ones, TREND0**2 * ones])
 
 
@@ -190,7 +184,6 @@ class _Observations:
         self.report_days = reports.each_day(reports.lengths)
         self.middle = np.repeat(firsts + (lengths - 1) // 2, lengths)
         self.is_seen = (self.middle == np.arange(size)) & self.is_counted
-        self.weeks = self.layout.weeks()
         self.has_week = self.layout.each_day(np.diff(self.layout.bounds) > 14)
         self.weekday, self.weekday_freedom = np.ones(size), np.ones(size)
         self.counting, self.reporting = np.ones(size), np.full(size, 0.25**2)
@@ -233,7 +226,5 @@ class _Observations:
         total, mass = self.layout.nearby(weight * (ratio - 1), weight, WEEKDAY_REACH, 7)
         mass += WEEKDAY_SPREAD**-2
         pattern = np.maximum(1 + total / mass, 0.05)
-        self.weekday = (
-            pattern / np.convolve(pattern, np.full(7, 1 / 7))[self.weeks + 6] * self.has_week + ~self.has_week
-        )
+        self.weekday = pattern / self.layout.weekly_mean(pattern)
         self.weekday_freedom = 1 - weight / mass * np.maximum(7 - self.days, 0) / 7

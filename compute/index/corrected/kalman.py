@@ -20,10 +20,10 @@ def smooth_states(
     start: np.ndarray,
     shares: np.ndarray,
     gaps: np.ndarray,
-    shocks: np.ndarray,
     residual: np.ndarray,
     precision: np.ndarray,
     anchors: np.ndarray,
+    shocks: np.ndarray,
     correction: np.ndarray,
     evidence: np.ndarray,
     variances: np.ndarray,
@@ -33,9 +33,9 @@ def smooth_states(
     ``start``: per place, the four means and four variances of the first state.
     ``shares``: the part of tomorrow's new cases, and of tomorrow's infectious, that comes from today's inflow.
     ``gaps``: by how much the model's next day exceeds the paths'.
-    ``shocks``: variances of the daily shocks to log new cases, the log contact rate and its trend.
+    ``shocks``: variances of the daily shocks to the first two paths together, to the third, and to the fourth.
     ``residual``, ``precision``: the observation of the first state; a precision of 0 where there is none.
-    ``evidence``: score and information of the observation's error, of the contact rate's shock and of its trend's.
+    ``evidence``: score and information of the observation's error, and then of each shock.
     ``variances``: of the log contact rate less that on the place's row in ``anchors`` (-1 for none), and of log
     exposures per new case.
     """
@@ -50,7 +50,7 @@ def smooth_states(
             kept[t, 4], kept[t, 5], kept[t, 6] = p[1][1], p[1][2], p[1][3]
             kept[t, 7], kept[t, 8], kept[t, 9], kept[t, 10] = p[2][2], p[2][3], p[3][3], weight
             kept[t, 11], kept[t, 12], kept[t, 13], kept[t, 14] = mean
-            a, b, v = shares[0, t], shares[1, t], p[0]
+            a, b, shift, v = shares[0, t], shares[1, t], shocks[0, t], p[0]
             mean = _forward(_plus(mean, v, weight * (residual[t] - mean[0])), a, b)
             mean = _plus(mean, (gaps[0, t], gaps[1, t], gaps[2, t], gaps[3, t]), 1.0)
             w = _forward(_plus(p[0], v, -weight * v[0]), a, b)
@@ -64,8 +64,8 @@ def smooth_states(
                 _forward((w[3], x[3], y[3], z[3]), a, b),
             )
             p = (
-                (w[0] + shocks[0, t], w[1], w[2], w[3]),
-                (w[1], x[1], x[2], x[3]),
+                (w[0] + shift, w[1] + shift, w[2], w[3]),
+                (w[1] + shift, x[1] + shift, x[2], x[3]),
                 (w[2], x[2], y[2] + shocks[1, t], y[3]),
                 (w[3], x[3], y[3], z[3] + shocks[2, t]),
             )
@@ -73,7 +73,8 @@ def smooth_states(
         r = (0.0, 0.0, 0.0, 0.0)
         n = (r, r, r, r)
         for t in range(end - 1, first - 1, -1):
-            evidence[2, t], evidence[3, t], evidence[4, t], evidence[5, t] = r[2], n[2][2], r[3], n[3][3]
+            evidence[2, t], evidence[3, t] = r[0] + r[1], n[0][0] + 2 * n[0][1] + n[1][1]
+            evidence[4, t], evidence[5, t], evidence[6, t], evidence[7, t] = r[2], n[2][2], r[3], n[3][3]
             a, b, weight = shares[0, t], shares[1, t], kept[t, 10]
             p = (
                 (kept[t, 0], kept[t, 1], kept[t, 2], kept[t, 3]),

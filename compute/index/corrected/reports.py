@@ -123,6 +123,7 @@ def _dumps(layout: Layout, reports: Reports) -> list[tuple[int, int]]:
     one_side = np.fmax(before.highest[firsts], after.highest[lasts]) * np.minimum(reports.lengths, 3)
     usual, highest = np.where(np.isnan(usual), one_side, usual), np.where(np.isnan(usual), 1.5 * one_side, highest)
     is_dump = (rate > DUMP * usual + 5 * np.sqrt((usual + 1) / reports.lengths)) & (rate > 2 * highest)
+    is_dump &= reports.lengths <= 7
 
     first, last, excess = firsts[is_dump, None], lasts[is_dump, None], ((rate - usual) * reports.lengths)[is_dump, None]
     back = np.arange(1, LONGEST_BACKLOG + 1)

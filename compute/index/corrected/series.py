@@ -40,10 +40,11 @@ class Layout:
         _accumulate(self.bounds, first, inflow, kept + np.zeros(inflow.size), stock)
         return stock
 
-    def weeks(self) -> np.ndarray:
-        """For each day, the first row of the seven days around it, moved inwards at a place's ends."""
-        latest = np.maximum(self.bounds[1:] - 7, self.firsts)
-        return np.clip(np.arange(self.bounds[-1]) - 3, self.each_day(self.firsts), self.each_day(latest))
+    def weekly_mean(self, values: np.ndarray) -> np.ndarray:
+        """Over the seven days around each day, moved inwards at a place's ends."""
+        means = np.empty(values.size)
+        _weekly_means(self.bounds, values, means)
+        return means
 
 
 @njit(cache=True, nogil=True)
@@ -63,6 +64,18 @@ def _fading_sums(
                 sums[1, row] += two
                 one, two = fade * (one + first[row]), fade * (two + second[row])
                 row -= step
+
+
+@njit(cache=True, nogil=True)
+def _weekly_means(bounds: np.ndarray, values: np.ndarray, means: np.ndarray) -> None:
+    for place in range(bounds.size - 1):
+        first, end = bounds[place], bounds[place + 1]
+        days = min(7, end - first)
+        for row in range(first, end):
+            start, total = min(max(row - 3, first), end - days), 0.0
+            for day in range(start, start + days):
+                total += values[day]
+            means[row] = total / days
 
 
 @njit(cache=True, nogil=True)
