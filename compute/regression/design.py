@@ -1,0 +1,108 @@
+"""Turn a specification and the panel into arrays, and account for each row that is left out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from compute.regression.specification import RegressionError, Specification, Term, check_choice
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """Rows of the sample that lack one variable. A row that lacks several counts under the first."""
+
+    term: Term
+    n_rows: int
+    countries: tuple[str, ...]
+    """Those that leave the regression altogether."""
+
+    def __str__(self) -> str:
+        rows = "1 row is" if self.n_rows == 1 else f"{self.n_rows:,} rows are"
+        lost = f", among them all of {', '.join(self.countries)}" if self.countries else ""
+        return f"{self.term.label} is missing, so {rows} dropped{lost}."
+
+
+@dataclass(frozen=True)
+class Design:
+    outcome: np.ndarray
+    regressors: np.ndarray
+    country: np.ndarray
+    """Numbered from 0 without gaps."""
+    day: np.ndarray
+    date: np.ndarray
+    """Days since 1970."""
+    dropped: tuple[Dropped, ...]
+    rows: pl.DataFrame
+    """iso3, country and date of the rows in use."""
+
+    def groups(self, specification: Specification) -> tuple[np.ndarray, np.ndarray | None]:
+        """What has fixed effects: the countries (or one group, for the constant), and the periods if any."""
+        group = self.country if specification.estimator == "fixed_effects" else np.zeros_like(self.country)
+        return group, {None: None, "day": self.day, "date": self.date}[specification.time_effects]
+
+
+def make_design(panel: pl.DataFrame, specification: Specification) -> Design:
+    """``panel`` holds one variant. Lags are taken before the sample is chosen: Monday's lag is Sunday."""
+    if panel.select(pl.struct("iso3", "day").is_duplicated().any()).item():
+        raise RegressionError("The panel has a country and day more than once. Keep the rows of one variant.")
+    panel = panel.sort("iso3", "day")
+    terms = [Term.parse(specification.outcome), *specification.regressors]
+    country, day = panel["iso3"].rle_id().to_numpy().astype(np.int64), panel["day"].to_numpy()
+    values = np.column_stack(
+        [_lagged(_numbers(panel, term.column, specification.scale), country, day, term.lag) for term in terms]
+    )
+    kept, dropped = _in_sample(panel, specification), []
+    if not kept.any():
+        raise RegressionError("The sample is empty. Choose more countries, or fewer restrictions.")
+    for term, is_present in zip(terms, np.isfinite(values).T, strict=True):
+        lacking, kept = kept & ~is_present, kept & is_present
+        if not kept.any():
+            raise RegressionError(
+                f"No row of the sample is left with a value of {term.label}. Leave that variable out."
+            )
+        if lacking.any():
+            lost = lacking & ~np.isin(country, country[kept])
+            names = panel["country"].filter(lost).unique().sort()
+            dropped.append(Dropped(term, int(lacking.sum()), tuple(names)))
+    return Design(
+        outcome=values[kept, 0],
+        regressors=values[kept, 1:],
+        country=np.unique(country[kept], return_inverse=True)[1],
+        day=day[kept],
+        date=panel["date"].cast(pl.Int32).to_numpy()[kept],
+        dropped=tuple(dropped),
+        rows=panel.select("iso3", "country", "date").filter(kept),
+    )
+
+
+def _numbers(panel: pl.DataFrame, column: str, scale: str) -> np.ndarray:
+    check_choice("variable", column, [name for name, kind in panel.schema.items() if _is_number(kind)])
+    source = "midis_benchmark_scale" if (column, scale) == ("midis", "benchmark") else column
+    return panel[source].cast(pl.Float64).to_numpy()
+
+
+def _is_number(kind: pl.DataType) -> bool:
+    return kind.is_numeric() or kind == pl.Boolean
+
+
+def _lagged(values: np.ndarray, country: np.ndarray, day: np.ndarray, lag: int) -> np.ndarray:
+    """The value ``lag`` days before in the same country, also where the panel skips days."""
+    if not lag or not len(values):
+        return values
+    position = (country << 32) + day
+    earlier = np.searchsorted(position, position - lag)
+    return np.where(position[earlier] == position - lag, values[earlier], np.nan)
+
+
+def _in_sample(panel: pl.DataFrame, specification: Specification) -> np.ndarray:
+    chosen = np.ones(panel.height, dtype=bool)
+    for flag in specification.sample:
+        check_choice("sample", flag, [name for name, kind in panel.schema.items() if kind == pl.Boolean])
+        chosen &= panel[flag].fill_null(False).to_numpy()
+    if specification.countries is not None:
+        known = panel["iso3"].unique(maintain_order=True).to_list()
+        for code in specification.countries:
+            check_choice(f"country in {specification.variant} with the code", code, known)
+        chosen &= panel["iso3"].is_in(list(specification.countries)).to_numpy()
+    return chosen

@@ -1,0 +1,62 @@
+"""The columns of the regression panel that a specification can name, and what tables call them."""
+
+REGIONS = {
+    "is_east_asia_pacific": "East Asia & Pacific",
+    "is_europe_central_asia": "Europe & Central Asia",
+    "is_latin_america_caribbean": "Latin America & Caribbean",
+    "is_middle_east_north_africa": "Middle East & North Africa",
+    "is_south_asia": "South Asia",
+    "is_sub_saharan_africa": "Sub-Saharan Africa",
+    "is_north_america": "North America",
+}
+GOOGLE_PLACES = ("retail_recreation", "grocery_pharmacy", "parks", "transit_stations", "workplaces", "residential")
+POLICIES = ("stringency", "government_response", "containment_health", "economic_support")
+CONSTANT = "constant"
+
+DAILY_SERIES = {
+    "midis": "MIDIS",
+    "distancing": "Distancing (share of contacts)",
+    "output_loss_pct": "Output loss (%)",
+    "relative_output_pct": "Relative output (%)",
+    "stringency": "Stringency (SI)",
+    "government_response": "Government response (OGRI)",
+    "containment_health": "Containment & health (CHI)",
+    "economic_support": "Economic support (ESI)",
+    "deaths_thousands": "Deaths (thousands)",
+    "confirmed_thousands": "Confirmed cases (thousands)",
+    "driving_index": "Apple driving",
+    "walking_index": "Apple walking",
+    "transit_index": "Apple transit",
+    "retail_recreation_index": "Google retail & recreation",
+    "grocery_pharmacy_index": "Google grocery & pharmacy",
+    "parks_index": "Google parks",
+    "transit_stations_index": "Google transit stations",
+    "workplaces_index": "Google workplaces",
+    "residential_index": "Google residential",
+}
+VARIABLES = {
+    **DAILY_SERIES,
+    "stringency_day_before": "Stringency (SI) the day before",
+    "deaths_thousands_day_before": "Deaths (thousands) the day before",
+    "calendar_days": "Calendar days (the paper's count)",
+    "elapsed_days": "Days elapsed since the first case",
+    "day": "Days since day 0",
+    "log_gdp_per_capita": "ln(GDP per capita)",
+    "gdp_per_capita": "GDP per capita (2017 PPP $)",
+    "human_capital": "Human capital index",
+    "social_progress": "Social progress index",
+    "fractionalization_pct": "Ethnolinguistic fractionalization (%)",
+    **REGIONS,
+}
+SAMPLES = {
+    "is_high_income": "High income, as in the paper",
+    "is_high_income_literal": "GDP per capita above $25,000",
+    "in_electricity_sample": "Countries of the electricity sample",
+    "is_weekday": "Weekends excluded",
+    "is_working_day": "Weekends & holidays excluded",
+}
+
+
+def label_of(column: str) -> str:
+    """A column's name in a table. Users' own columns keep theirs."""
+    return (VARIABLES | SAMPLES | {CONSTANT: "Constant", "deaths": "Deaths"}).get(column, column)
