@@ -1,0 +1,223 @@
+"""Regressions: the paper's tables beside the printed ones, their coefficients, and a builder for any other."""
+
+from dataclasses import fields, replace
+from functools import partial
+
+import polars as pl
+import streamlit as st
+
+from compute.regression import plots
+from compute.regression.exhibits import EXHIBITS, Exhibit
+from compute.regression.figures import printed_figures
+from compute.regression.fit import Fit, fit
+from compute.regression.report import Report, exhibit_report, fit_table, printed_table
+from compute.regression.specification import ERRORS, ESTIMATORS, TIME_EFFECTS, RegressionError, Specification, Term
+from compute.regression.table import Table
+from compute.regression.variables import DAILY_SERIES, SAMPLES, VARIABLES
+from midis.regressions import TABLE_FORMATS, render
+from streamlit_app import shell
+from streamlit_app.charts import regressions as charts
+
+AS_PRINTED = "as_printed"
+DOWNLOADS = {"LaTeX": "application/x-tex", "CSV": "text/csv", "Markdown": "text/markdown"}
+
+
+def panel_of(variant: str) -> pl.DataFrame:
+    return shell.query("from regression_panel where variant = ?", variant)
+
+
+@shell.cached
+def report_of(table: str, variant: str, scale: str, errors: str | None) -> Report:
+    return exhibit_report(EXHIBITS[table], panel_of(variant), scale, errors, shell.current_build().is_simulated)
+
+
+def estimate(specification: Specification) -> Fit:
+    try:
+        return fit(panel_of(specification.variant), specification)
+    except RegressionError as error:
+        shell.stop(shell.plain(error))
+
+
+def audit_of(exhibit: Exhibit) -> pl.DataFrame:
+    if not shell.has_tables("replication"):
+        return pl.DataFrame(schema={"exhibit": pl.String, "item": pl.String, "published": pl.Float64})
+    return shell.query("from replication where exhibit = ?", exhibit.name)
+
+
+def variant_labels() -> dict[str, str]:
+    query = "select variant, label from variants semi join regression_panel using (variant) order by position"
+    return dict(shell.query(query).iter_rows())
+
+
+def choose_variant(printed_on: str = "benchmark") -> tuple[str, str]:
+    """The variant, and the scale of its index."""
+    # The slides' tables rest on another variant, so they remember their own.
+    variant = shell.select("Index", variant_labels(), "index" if printed_on == "benchmark" else "edition", printed_on)
+    if variant == printed_on or printed_on != "benchmark":
+        return variant, "own"
+    why = "Each variant is rescaled by its own extremes, which changes the size of every coefficient."
+    return variant, "benchmark" if shell.toggle("On the benchmark's scale", "common_scale", True, help=why) else "own"
+
+
+def choose_report(with_summary: bool) -> tuple[str, Report]:
+    available = variant_labels()
+    tables = {
+        key: f"{exhibit.name}. {exhibit.title}"
+        for key, exhibit in EXHIBITS.items()
+        if exhibit.variant in available and (with_summary or exhibit.models)
+    }
+    left, middle, right = st.columns([2, 1, 1])
+    with left:
+        key = shell.select("Table", tables, "table", "3")
+    with middle:
+        variant, scale = choose_variant(EXHIBITS[key].variant)
+    errors = AS_PRINTED
+    if EXHIBITS[key].models:
+        with right:
+            errors = shell.select("Standard errors", {AS_PRINTED: "As in the printed table", **ERRORS}, "table_errors")
+    return key, report_of(key, variant, scale, None if errors == AS_PRINTED else errors)
+
+
+def show_table(table: Table, name: str, printed: Table | None = None) -> None:
+    st.markdown(charts.grid(table, printed))
+    st.caption(shell.plain(" ".join(table.notes)), width=900)
+    with st.container(horizontal=True):
+        for label, mime in DOWNLOADS.items():
+            shell.download(label, partial(render, table, label.lower()), name + TABLE_FORMATS[label.lower()], mime)
+
+
+def tables_tab() -> None:
+    key, report = choose_report(with_summary=True)
+    audit = audit_of(EXHIBITS[key])
+    printed = printed_table(EXHIBITS[key], audit)
+    st.subheader(shell.plain(report.table.full_title), anchor=False)
+    if printed:
+        source = f"{printed.notes[0]} They rest on the authors' own index and errors, whatever is chosen above."
+        st.caption(f"Estimated here, with the printed figures in grey underneath. {shell.plain(source)}")
+    show_table(report.table, f"table_{key.lower()}", printed)
+    if printed and (differing := audit.filter(status="differs")).height:
+        with st.expander(f"Why {differing.height} of the {audit.height} printed figures are not reproduced"):
+            names = {"item": "Figure", "published": "Printed", "computed": "Reproduced as", "note": "Reason"}
+            shell.table(differing.select(list(names)).rename(names), "differences")
+    if dropped := [(model, report.batch.fits.get(model.name)) for model in EXHIBITS[key].models]:
+        with st.expander("Rows left out of each regression"):
+            for model, result in dropped:
+                if result:
+                    told = " ".join(map(str, result.dropped)) or "None."
+                    st.markdown(f"**{shell.plain(model.label)}.** {shell.plain(told)}")
+
+
+def coefficients_tab() -> None:
+    key, report = choose_report(with_summary=False)
+    exhibit = EXHIBITS[key]
+    data = plots.coefficients(exhibit, report.batch.fits, printed_figures(exhibit, audit_of(exhibit)))
+    if data.is_empty():
+        shell.stop("None of this table's regressions can be estimated on this index.")
+    term = "the mobility index"
+    if exhibit.layout == "columns":
+        term = shell.select("Variable", data["term_label"].unique(maintain_order=True).to_list(), "term", width=420)
+        data = data.filter(term_label=term)
+    unit = f"Change in {Term(exhibit.models[0].specification.outcome).label} per unit of {term}"
+    caption = "Lines are 95 % confidence intervals. One that crosses zero leaves the sign in doubt."
+    shell.chart(charts.coefficient_plot(data, unit), data, "coefficients", f"Coefficients on {term}", caption)
+
+
+def output_tab() -> None:
+    left, middle, right = st.columns([2, 1, 2])
+    models = {model.name: model for model in EXHIBITS["5"].models}
+    with left:
+        labels = {
+            name: f"{model.label}: {model.group}, {effects_of(model.specification)}" for name, model in models.items()
+        }
+        base = models[shell.select("Regression of Table 5", labels, "column")].specification
+    with middle:
+        variant, scale = choose_variant()
+    result = estimate(replace(base, variant=variant, scale=scale))
+    data = plots.scatter(panel_of(variant), result)
+    with right:
+        highlighted = shell.choices("Highlight", sorted(set(data["country"])), "highlight", ["Italy", "Sweden"])
+    slope, error = result.terms.select("estimate", "std_error").row(0)
+    caption = (
+        f"Each of the {result.n_obs:,} dots is a day in one of {result.n_countries} countries. The line's slope is "
+    )
+    caption += (
+        f"**{slope:.3f}** points of output loss per point of MIDIS, with the paper's standard error of {error:.3f}"
+    )
+    if result.n_countries > 1:
+        clustered = estimate(replace(result.specification, errors="clustered")).terms["std_error"][0]
+        caption += f", or {clustered:.3f} once a country's days may be correlated"
+    figure = charts.output_scatter(data, highlighted, is_net=base.estimator != "ols")
+    shell.chart(
+        figure, data, "output_loss", "Distancing and output loss", f"{caption}. It shows association, not cause."
+    )
+
+
+def effects_of(specification: Specification) -> str:
+    if specification.estimator == "ols":
+        return "no effects"
+    return "country and day effects" if specification.time_effects else "country effects"
+
+
+def choose_specification() -> Specification:
+    outcome = shell.select("Outcome", VARIABLES, "outcome", "midis")
+    options = [Term(name, lag) for name in VARIABLES for lag in ((0, 1, 7) if name in DAILY_SERIES else (0,))]
+    default = ["L.stringency", "L.deaths_thousands", "calendar_days"]
+    terms = shell.choices("Explanatory variables", {str(term): term.label for term in options}, "terms", default)
+    estimator = shell.select("Estimator", ESTIMATORS, "estimator")
+    time_effects, bandwidth = "none", None
+    if estimator != "random_effects":
+        time_effects = shell.select("Time effects", {"none": "None", **TIME_EFFECTS}, "time_effects")
+    errors = shell.select("Standard errors", ERRORS, "errors")
+    if errors == "driscoll_kraay" and shell.toggle("Choose the bandwidth", "own_bandwidth"):
+        bandwidth = shell.slider("Bandwidth (days)", 0, 30, 14, 1, "bandwidth")
+    variant, scale = choose_variant()
+    sample = shell.choices("Restrict the sample", SAMPLES, "sample", placeholder="No restriction")
+    names = dict(panel_of(variant).select("iso3", "country").unique().sort("country").iter_rows())
+    countries = shell.choices("Countries", names, "countries", placeholder="All")
+    return Specification(
+        outcome=outcome,
+        terms=tuple(terms),
+        estimator=estimator,
+        errors=errors,
+        time_effects=None if time_effects == "none" else time_effects,
+        sample=tuple(sample),
+        countries=tuple(countries) or None,
+        variant=variant,
+        scale=scale,
+        bandwidth=bandwidth,
+    )
+
+
+def python_for(specification: Specification) -> str:
+    changed = [field.name for field in fields(specification)[2:] if getattr(specification, field.name) != field.default]
+    arguments = [repr(specification.formula), *(f"{name}={getattr(specification, name)!r}" for name in changed)]
+    return "import midis\n\nmidis.regress(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")"
+
+
+def builder_tab() -> None:
+    left, right = st.columns([2, 3], gap="large")
+    try:
+        with left:
+            specification = choose_specification()
+    except RegressionError as error:
+        with right:
+            shell.stop(shell.plain(error))
+    with right:
+        table = fit_table(estimate(specification), shell.current_build().is_simulated)
+        st.subheader(shell.plain(table.title), anchor=False)
+        show_table(table, "regression")
+        st.caption("The same regression in Python:")
+        st.code(python_for(specification), "python", wrap_lines=True)
+
+
+shell.header(
+    "Regressions",
+    "Does the index agree with mobility data, what moves it, and what does it cost in output? "
+    "These are the regressions of Attar & Tekin-Koru (2022), estimated again from public data.",
+)
+shell.require("regression_panel", "variants")
+TABS = {"Tables": tables_tab, "Coefficients": coefficients_tab, "Output loss": output_tab, "Your own": builder_tab}
+for tab, fill in zip(shell.tabs(list(TABS)), TABS.values(), strict=True):
+    if tab.open:
+        with tab:
+            fill()
