@@ -46,8 +46,7 @@ def serve(warehouse: Path) -> Iterator[str]:
     """Run ``midis app`` from an empty folder on a free port of this machine, and yield its address."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    launch = ["-c", "import typer; from midis.commands.app import app; typer.run(app)"]
-    command = [sys.executable, *launch, "--port", str(port), "--warehouse", str(warehouse.resolve())]
+    command = [sys.executable, "-m", "midis", "app", "--port", str(port), "--warehouse", str(warehouse.resolve())]
     with (
         tempfile.TemporaryDirectory() as folder,
         subprocess.Popen(

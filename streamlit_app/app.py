@@ -35,6 +35,7 @@ def has_warehouse(view: View) -> bool:
 
 st.set_page_config(page_icon=str(FOLDER / "icon.svg"), layout="wide", initial_sidebar_state=250)
 st.logo(str(FOLDER / "logo.svg"), icon_image=str(FOLDER / "icon.svg"), size="medium")
+st.html(FOLDER / "style.css")
 view, page = choose_page()
 st.set_page_config(page_title=f"{view.title} · MIDIS")
 signature = file_signature()

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
+from midis.commands.options import Warehouse
 from warehouse.errors import MidisError
 
 DEFAULT_PORT = 8501
@@ -26,7 +27,7 @@ def app(
     host: Annotated[
         str, typer.Option(help="Address to listen on. 0.0.0.0 opens the app, which has no login, to your network.")
     ] = "127.0.0.1",
-    warehouse: Annotated[Path | None, typer.Option(help="The warehouse file to show.")] = None,
+    warehouse: Warehouse = None,
 ) -> None:
     """Explore the warehouse in a browser."""
     from streamlit import net_util

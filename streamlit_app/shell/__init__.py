@@ -1,7 +1,7 @@
 """What every page shares: queries, controls that live in the URL, charts and tables with downloads, and notices."""
 
 from streamlit_app.shell import palette
-from streamlit_app.shell.controls import choice, choices, number, select, slider, tabs, toggle
+from streamlit_app.shell.controls import choice, choices, number, select, show_open_tab, slider, tabs, toggle
 from streamlit_app.shell.figures import chart, download, table
 from streamlit_app.shell.maps import choropleth
 from streamlit_app.shell.notices import header, require, stop
@@ -25,6 +25,7 @@ __all__ = [
     "query",
     "require",
     "select",
+    "show_open_tab",
     "slider",
     "stop",
     "table",

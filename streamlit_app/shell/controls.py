@@ -4,7 +4,7 @@ Options are a sequence, or a mapping from value to the label shown. The URL hold
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -80,6 +80,14 @@ def toggle(label: str, key: str, default: bool = False, **extra: Any) -> bool:
 def tabs(labels: Sequence[str], key: str = "tab") -> Sequence[Any]:
     """Tabs of which only the open one need be filled: ``if tab.open: with tab: ...``."""
     return st.tabs(labels, key=key, on_change="rerun", bind="query-params")
+
+
+def show_open_tab(contents: Mapping[str, Callable[[], None]], key: str = "tab") -> None:
+    """One tab for each label, of which the open one is filled by its function."""
+    for tab, fill in zip(tabs(list(contents), key), contents.values(), strict=True):
+        if tab.open:
+            with tab:
+                fill()
 
 
 def _labels(options: Mapping[Value, str] | Iterable[Value]) -> dict[Value, str]:

@@ -40,6 +40,7 @@ def chart(
         spec = specs.to_spec(figure)
         # Streamlit takes the specification apart in place.
         drawn = copy.deepcopy(spec | {"datasets": {}}) | {"datasets": dict(spec["datasets"])}
+        drawn.setdefault("padding", {"top": 8, "right": 6, "bottom": 1, "left": 1})
         st.vega_lite_chart(spec=drawn, width="stretch", alt=title)
         note = "Simulated data" if from_warehouse and _is_simulated() else None
         with _button_row():
@@ -55,13 +56,19 @@ def table(
     title: str | None = None,
     caption: str | None = None,
     *,
+    shown: pl.DataFrame | None = None,
     from_warehouse: bool = True,
     **extra: Any,
 ) -> None:
-    """Show ``data``, whose cells stay plain text, and offer it as CSV and Excel. ``extra`` goes to ``st.dataframe``."""
+    """Show ``data``, or ``shown`` in its place, and offer ``data`` as CSV and Excel.
+
+    Cells stay plain text. ``extra`` goes to ``st.dataframe``.
+    """
     with st.container(gap="xsmall"):
         _heading(title, caption)
-        st.dataframe(data, **{"hide_index": True, "placeholder": "–", **extra})
+        # By way of pandas, which Streamlit would take, dates gain a time of day and whole numbers with gaps lose digits.
+        cells = (data if shown is None else shown).to_arrow(compat_level=pl.CompatLevel.oldest())
+        st.dataframe(cells, **{"hide_index": True, "placeholder": "–", **extra})
         with _button_row():
             download("Data (CSV)", partial(csv_text, data), f"{name}.csv", from_warehouse=from_warehouse)
             download("Excel", partial(xlsx_bytes, data), f"{name}.xlsx", XLSX, from_warehouse=from_warehouse, icon=None)
@@ -94,7 +101,7 @@ def _heading(title: str | None, caption: str | None) -> None:
     if title:
         st.subheader(plain(title), anchor=False)
     if caption:
-        st.caption(caption, width=900)
+        st.caption(caption, width=1000)
 
 
 def _button_row() -> Any:

@@ -74,6 +74,13 @@ def choropleth(
 
 
 @cached
+def shape_ids(region: Region) -> list[int]:
+    """The codes of the places that the map can show."""
+    topology = _topology(region)
+    return [shape["id"] for shape in topology["objects"]["places"]["geometries"]] if topology else []
+
+
+@cached
 def _topology(region: Region) -> dict[str, Any] | None:
     """One layer of the file, without the arcs of the others: counties make up most of the US file."""
     found = query("select topojson from raw.maps where name = ?", region) if has_tables("raw.maps") else pl.DataFrame()

@@ -16,7 +16,7 @@ def header(title: str, lead: str | None = None) -> None:
     """The page's title and, in Markdown, what it is for."""
     st.title(title, anchor=False)
     if lead:
-        st.markdown(lead, width=900)
+        st.markdown(lead, width=1000)
 
 
 def stop(sentence: str) -> NoReturn:

@@ -20,8 +20,9 @@ STYLE: Spec = {
     "range": {"category": list(palette.CATEGORICAL)},
     "mark": {"color": palette.BLUE},
     "text": {"color": palette.INK},
-    "legend": {"orient": "top", "labelLimit": 320, "titleLimit": 420},
-    "axis": {"labelLimit": 260},
+    "legend": {"orient": "top", "labelLimit": 320, "titleLimit": 420, "offset": 8, "padding": 0, "labelFontSize": 13},
+    "axis": {"labelLimit": 300, "labelPadding": 7, "titlePadding": 9, "labelFontSize": 12, "titleFontSize": 13},
+    "axisY": {"labelFlush": False},
     "view": {"stroke": None},
 }
 PRINT_STYLE: Spec = {

@@ -1,6 +1,141 @@
 """What MIDIS is, and how it moved in every country."""
 
-from streamlit_app import shell
+import altair as alt
+import polars as pl
+import streamlit as st
 
-shell.header("Overview", "Social distancing, measured from epidemic data.")
-shell.require("midis_daily")
+from compute.index.patterns import PATTERNS, RULE
+from streamlit_app import index_data, shell
+from streamlit_app.charts import overview as draw
+from streamlit_app.charts.parts import index_range
+from streamlit_app.shell import palette
+from streamlit_app.shell.maps import shape_ids
+
+FIGURE_2 = ("NZL", "KOR", "USA", "ITA", "SWE", "CIV", "YEM", "JPN")
+MEASURES = {"average": "Average", "initial": "Day 0", "minimum": "Lowest day", "maximum": "Highest day"}
+SUMMARY = ("rank", "iso3", "country", "region", "start_date", *MEASURES, "autocorrelation", "pattern")
+EXTREMES = 10
+
+
+def show_paths() -> None:
+    with tab_controls:
+        by_date = shell.choice("Line up by", ["Day", "Date"], "by") == "Date"
+    if not chosen:
+        st.info("Choose one or more countries to see them in colour.", icon=":material/info:")
+    shell.chart(
+        draw.against_all(days, chosen, ends, index_data.normal_contact(), by_date=by_date),
+        downloadable(days),
+        f"midis_{variant}",
+        f"{method} index over the first {days['day'].n_unique()} days, {ranking.height} countries",
+        "Each line is a country; higher means more distancing."
+        + (scale_note or " The kink at day 11 comes from the smoother, not from behaviour."),
+    )
+
+
+def show_map() -> None:
+    measure = shell.choice("Colour by", MEASURES | {"pattern": "Pattern"}, "colour")
+    is_pattern = measure == "pattern"
+    figure = shell.choropleth(
+        ranking,
+        "world",
+        "iso_numeric",
+        measure,
+        "Pattern" if is_pattern else f"MIDIS, {MEASURES[measure].lower()} (index points)",
+        {"country": "Country", "rank": "Rank", "start_date": "Day 0 was", "average": "Average", "pattern": "Pattern"}
+        | ({} if is_pattern or measure == "average" else {measure: MEASURES[measure]}),
+        palette.scale(PATTERNS.values()) if is_pattern else alt.Scale(scheme=palette.SEQUENTIAL, nice=True),
+        height=500,
+    )
+    if figure is None:
+        st.info("This warehouse has no shapes for its countries. The Ranking tab has the same numbers.")
+        return
+    unmapped = ranking.filter(~pl.col("iso_numeric").is_in(shape_ids("world")).fill_null(False))["country"].sort()
+    too_small = f" Too small for this map: {shell.plain(', '.join(unmapped))}." if len(unmapped) else ""
+    caption = f"Each country is measured from its own day 0. Grey countries are outside the sample.{too_small}"
+    shell.chart(figure, summary, f"map_{variant}", f"{method} index around the world", caption + scale_note)
+
+
+def show_ranking() -> None:
+    count = min(EXTREMES, (ranking.height + 1) // 2)
+    caption = "The dot is the average; the line runs from the lowest day to the highest."
+    sides = (("Highest", 0, palette.BLUE), ("Lowest", -count, palette.ORANGE))
+    for column, (side, start, colour) in zip(st.columns(2, gap="large"), sides, strict=True):
+        with column:
+            figure = draw.ranges(ranking.slice(start, count), ends, colour)
+            shell.chart(figure, summary.slice(start, count), f"{side.lower()}_{variant}", f"{side} distancing", caption)
+    number = st.column_config.NumberColumn
+    shell.table(
+        summary,
+        f"ranking_{variant}",
+        "All countries",
+        "In index points. Click a heading to sort." + scale_note,
+        shown=ranking.select("rank", "country", "start_date", "path", *MEASURES, "autocorrelation", "pattern"),
+        height=530,
+        column_config={
+            "rank": number("Rank", width=50),
+            "country": "Country",
+            "start_date": st.column_config.DateColumn("Day 0 was", format="D MMM YYYY"),
+            "path": st.column_config.LineChartColumn(
+                "Path", width=110, y_min=ends[0], y_max=ends[1], color=palette.BLUE
+            ),
+            **{name: number(label, format="%.2f") for name, label in MEASURES.items()},
+            "autocorrelation": number("Autocorrelation", format="%.3f", help="From one day to the next"),
+            "pattern": "Pattern",
+        },
+    )
+
+
+def show_patterns() -> None:
+    st.caption(f"The paper describes four groups by eye; here a rule assigns them. {RULE}", width=900)
+    columns = [*st.columns(2, gap="large"), *st.columns(2, gap="large")]
+    for column, (group, label) in zip(columns, PATTERNS.items(), strict=True):
+        members = ranking.filter(pattern_group=group)["country"].sort().to_list()
+        with column:
+            title = f"{group}. {label} ({len(members)})"
+            if not members:
+                st.subheader(title, anchor=False)
+                st.info("No country follows this pattern.")
+                continue
+            rows = days.filter(pl.col("country").is_in(members))
+            figure = draw.against_all(rows, chosen, ends, index_data.normal_contact(), height=290, label_room=0.3)
+            shell.chart(figure, downloadable(rows), f"pattern_{group}_{variant}", title)
+            st.caption(shell.plain(", ".join(members)))
+
+
+def downloadable(rows: pl.DataFrame) -> pl.DataFrame:
+    return index_data.for_download(rows.select("iso3", "country", "day", "date", "distancing", "midis"), variant)
+
+
+shell.header(
+    "Social distancing, read from the epidemic itself",
+    "**MIDIS**, the Model-Inferred DIStancing index of Attar & Tekin-Koru (2022), measures how far people cut their "
+    "contacts when COVID-19 arrived. It works an epidemic model backwards: from a country's reported cases, recoveries "
+    "and deaths it finds the distancing that would have produced them, starting from the extra time spent at home on "
+    "the day of the 500th case. It runs from 0, the least distancing in any country on any day, to 100, the most.",
+)
+shell.require(*index_data.TABLES)
+names = shell.country_names("midis_daily")
+if not names:
+    shell.stop("No country in this warehouse has an index.")
+one_per_pattern = index_data.ranking("benchmark").unique("pattern_group", keep="first", maintain_order=True)["iso3"]
+examples = [code for code in FIGURE_2 if code in names] or one_per_pattern.to_list()
+with st.container(horizontal=True):
+    codes = shell.choices("Countries in colour", names, "countries", examples, select_all=False, wrap=True)
+    chosen = [names[code] for code in codes]
+    variant = shell.choice(
+        "Index",
+        index_data.METHODS,
+        "index",
+        help="**Published** follows the paper to the digit. It cuts each series at day 0 before smoothing it, which "
+        "biases the first days and with them the level. **Corrected** fits the same model to the whole history.",
+    )
+    tab_controls = st.container(width="content")
+
+method = index_data.METHODS[variant]
+days, ranking = index_data.paths(variant), index_data.ranking(variant)
+if days.is_empty():
+    shell.stop(f"No country in this warehouse has a {method.lower()} index.")
+summary = index_data.for_download(ranking.select(SUMMARY), variant)
+ends = index_range(days["midis"])
+scale_note = "" if variant == "benchmark" else " It is on the published index's scale, so the two can be compared."
+shell.show_open_tab({"Chart": show_paths, "Map": show_map, "Ranking": show_ranking, "Patterns": show_patterns})

@@ -1,0 +1,1 @@
+"""Altair charts, one file for each page that has more of them than fit in it."""

@@ -1,0 +1,101 @@
+"""The Overview page's charts."""
+
+from typing import Any
+
+import altair as alt
+import polars as pl
+
+from streamlit_app.charts.parts import DATE_TIP, DAY_TITLE, INDEX_TITLE, date_axis, reference_line, spread
+from streamlit_app.shell import palette
+
+LABEL_PIXELS = 15
+AXIS_PIXELS = 55
+COUNTRY_TIP = alt.Tooltip("country:N", title="Country")
+
+
+def against_all(
+    days: pl.DataFrame,
+    chosen: list[str],
+    ends: tuple[float, float],
+    normal: float,
+    *,
+    by_date: bool = False,
+    height: int = 440,
+    label_room: float = 0.13,
+) -> alt.LayerChart:
+    """Figure 2: the countries named in ``chosen`` in colour, each labelled at its end, over all of ``days`` in grey."""
+    time = "date" if by_date else "day"
+    first: Any = days[time].min()
+    last: Any = days[time].max()
+    x = date_axis(first, last, label_room) if by_date else _day_axis(last, label_room)
+    y = alt.Y("midis:Q", title=INDEX_TITLE, scale=alt.Scale(domain=ends), axis=alt.Axis(tickCount=6))
+    hover = alt.selection_point(name="hover", fields=["country"], on="pointerover", clear="pointerout", empty=False)
+    peers = (
+        alt.Chart(days.select("country", time, "midis"))
+        .mark_line(color=palette.GREY)
+        .encode(
+            x,
+            y,
+            detail="country:N",
+            opacity=alt.when(hover).then(alt.value(1)).otherwise(alt.value(0.26)),
+            strokeWidth=alt.when(hover).then(alt.value(2.5)).otherwise(alt.value(1.2)),
+            tooltip=[COUNTRY_TIP],
+        )
+        .add_params(hover)
+    )
+    layers: list[Any] = [peers, reference_line(normal, "Normal contact", label_room)]
+    shown = days.filter(pl.col("country").is_in(chosen)).select("country", "day", "date", "midis", "distancing")
+    if shown.height:
+        colour = alt.Color("country:N", scale=palette.scale(chosen), legend=None)
+        base = alt.Chart(shown).encode(x, y, colour)
+        tips = [
+            COUNTRY_TIP,
+            DATE_TIP,
+            alt.Tooltip("day:Q", title="Day"),
+            alt.Tooltip("midis:Q", title="MIDIS", format=".1f"),
+            alt.Tooltip("distancing:Q", title="Distancing", format=".3f"),
+        ]
+        gap = LABEL_PIXELS * (ends[1] - ends[0]) / (height - AXIS_PIXELS)
+        labels = alt.Chart(_label_places(shown, time, (last - first) * label_room, gap, ends[1]))
+        layers += [
+            base.mark_line(strokeWidth=2.5, strokeJoin="round", strokeCap="round", tooltip=None),
+            base.mark_circle(size=130, opacity=0).encode(tooltip=tips),
+            labels.mark_text(align="left", dx=6, fontSize=13, fontWeight=600, limit=130, tooltip=None).encode(
+                x, y, colour, text="country:N"
+            ),
+        ]
+    return alt.layer(*layers).properties(height=height)
+
+
+def ranges(rows: pl.DataFrame, ends: tuple[float, float], colour: str) -> alt.LayerChart:
+    """Each country's average as a dot on a line from its lowest to its highest day, in the order given."""
+    scale = alt.Scale(domain=ends)
+    base = alt.Chart(rows.select("country", "average", "minimum", "maximum")).encode(
+        y=alt.Y("country:N", sort=rows["country"].to_list(), title=None, axis=alt.Axis(minExtent=120)),
+        tooltip=[
+            COUNTRY_TIP,
+            *(alt.Tooltip(f"{name}:Q", title=name.title(), format=".1f") for name in ("average", "minimum", "maximum")),
+        ],
+    )
+    line = base.mark_rule(color=colour, opacity=0.4, strokeWidth=4, strokeCap="round").encode(
+        x=alt.X("minimum:Q", title=INDEX_TITLE, scale=scale, axis=alt.Axis(tickCount=6)), x2="maximum:Q"
+    )
+    dot = base.mark_circle(color=colour, size=90, opacity=1).encode(x=alt.X("average:Q", scale=scale))
+    return alt.layer(line, dot).properties(height=AXIS_PIXELS + 23 * rows.height)
+
+
+def _day_axis(last: int, room: float) -> alt.X:
+    return alt.X(
+        "day:Q",
+        title=DAY_TITLE,
+        scale=alt.Scale(domain=[0, last * (1 + room)], nice=False),
+        axis=alt.Axis(values=list(range(0, last + 1, 5)), grid=False),
+    )
+
+
+def _label_places(shown: pl.DataFrame, time: str, reach: Any, gap: float, top: float) -> pl.DataFrame:
+    """The last point of each line, moved clear of the labels within ``reach`` of it in time."""
+    last_points = shown.drop_nulls("midis").group_by("country").agg(pl.col(time, "midis").last()).sort(time, "country")
+    crowds = last_points.with_columns(crowd=(pl.col(time).diff() > reach).fill_null(False).cum_sum())
+    moved = [spread(crowd["midis"].to_list(), gap, top) for crowd in crowds.partition_by("crowd")]
+    return last_points.with_columns(midis=pl.Series([level for crowd in moved for level in crowd], dtype=pl.Float64))

@@ -1,0 +1,263 @@
+"""One country: its index beside what else was measured, the data and states behind it, and its flags."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import altair as alt
+import polars as pl
+import streamlit as st
+
+from compute.index.flags import AFTER_2020, FLAGS
+from streamlit_app import index_data, shell
+from streamlit_app.charts import country as draw
+from streamlit_app.charts.parts import INDEX_TITLE
+from warehouse.formats import csv_text
+
+MOBILITY = {"residential_pct": "Homes", "workplaces_pct": "Workplaces", "retail_recreation_pct": "Shops and leisure"}
+STATES = {"exposed": "Exposed", "infectious": "Infectious", "removed": "Recovered or dead"}
+BAND_NOTE = "The shading is a 90 % band for noise in the reports; it leaves out error in the model and its settings."
+REPORTS = """
+    select date, confirmed, recovered_as_published as recovered, deaths,
+        confirmed - lag(confirmed) over (order by date) as new_cases,
+        confirmed - recovered_as_published - deaths as active, recovered_as_published + deaths as closed
+    from case_vintages
+    where iso3 = ? and vintage = (select vintage from variants where variant = 'benchmark')
+    order by date
+"""
+
+
+def show_first_days() -> None:
+    period = first_days()
+    corrected = index_data.paths("corrected").filter(iso3=code)
+    both = published.select("day", "date", published="midis").join(
+        corrected.select("date", corrected="midis", corrected_low="midis_low", corrected_high="midis_high"),
+        on="date",
+        how="left",
+        maintain_order="left",
+    )
+    plot(
+        both,
+        {"published": "Published index", "corrected": "Corrected index"},
+        INDEX_TITLE,
+        "index",
+        f"Distancing in {name}",
+        f"Both are on the published scale. {BAND_NOTE}",
+        band=("corrected_low", "corrected_high"),
+        reference=(index_data.normal_contact(), "Normal contact"),
+        scale=alt.Scale(zero=False),
+        height=350,
+    )
+    context = shell.query("from country_day where iso3 = ? and date between ? and ? order by date", code, *period)
+    policy, mobility, cases, electricity = grid()
+    with policy:
+        plot(
+            context,
+            {"stringency": "Stringency"},
+            "Stringency (0 to 100)",
+            "stringency",
+            "Government restrictions",
+            "Oxford's stringency index.",
+            scale=alt.Scale(domain=[0, 100]),
+            is_step=True,
+        )
+    with mobility:
+        caption = "Google's time at home and visits, against January 2020."
+        plot(context, MOBILITY, "Change (%)", "mobility", "Mobility", caption, reference=(0, None), digits="+.0f")
+    with cases:
+        reports = shell.query(REPORTS, code).filter(pl.col("date").is_between(*period)).select("date", "new_cases")
+        figure = draw.bars(reports, "new_cases", "New cases a day", period)
+        shell.chart(figure, tagged(reports), f"{code}_cases", "Confirmed cases", "As reported to Johns Hopkins.")
+    with electricity:
+        plot(
+            context,
+            {"relative_output_pct": "Electricity use"},
+            "Share of 2019 use (%)",
+            "electricity",
+            "Electricity",
+            "Bruegel's peak-hour use, a proxy for output.",
+            dots=("relative_output_pct",),
+            reference=(100, None),
+            scale=alt.Scale(zero=False),
+        )
+
+
+def show_model() -> None:
+    first_days()
+    days = shell.query(
+        """
+        select date, infectious * population as active_smoothed, removed * population as closed_smoothed,
+            susceptible * 100 as susceptible_pct, exposed * 1e6 as exposed_per_million,
+            infectious * 1e6 as infectious_per_million, removed * 1e6 as removed_per_million
+        from midis_daily join countries using (iso3) where iso3 = ?
+        """,
+        code,
+    )
+    days = days.join(shell.query(REPORTS, code), on="date", how="left").sort("date")
+    st.caption(
+        "The published method smooths two counts, and reads the model's states from them. Its smoother sees nothing "
+        "before day 0, which is why the line starts above the reports where cases grew fast.",
+        width=900,
+    )
+    active, closed, states, susceptible = grid()
+    for column, count, title in ((active, "active", "Active cases"), (closed, "closed", "Recoveries and deaths")):
+        with column:
+            series = {count: "Reported", f"{count}_smoothed": "Smoothed"}
+            plot(days, series, "People", count, title, dots=(count,), digits=",.0f", height=310)
+    with states:
+        series = {f"{state}_per_million": label for state, label in STATES.items()}
+        caption = "The SEIRD model needs recoveries and deaths only as their sum."
+        plot(days, series, "Per million people", "states", "The model's states", caption, height=310)
+    with susceptible:
+        plot(
+            days,
+            {"susceptible_pct": "Susceptible"},
+            "Share of the population (%)",
+            "susceptible",
+            "Still susceptible",
+            "Everyone in none of the other states. The axis does not start at 0.",
+            scale=alt.Scale(zero=False),
+            digits=".4f",
+            height=310,
+        )
+
+
+def show_pandemic() -> None:
+    shell.require("midis_pandemic")
+    days = pandemic_days()
+    if days.is_empty():
+        shell.stop(f"{shell.plain(name)} has no estimate for the whole pandemic.")
+    st.warning(AFTER_2020, icon=":material/warning:")
+    period = days.select(pl.col("date").min(), last=pl.col("date").max()).row(0)
+    for column, label, unit, level, title in (
+        ("distancing", "Distancing", "Distancing (0 normal, 1 no contact)", (0, "Normal contact"), "Distancing"),
+        ("reproduction_number", "Reproduction number", "New cases per case", (1, None), "The reproduction number"),
+    ):
+        plot(
+            days,
+            {column: label},
+            unit,
+            f"pandemic_{column}",
+            f"{title} in {name}, every wave",
+            f"By the corrected method. {BAND_NOTE}" if column == "distancing" else "Above 1, the epidemic grows.",
+            period=period,
+            band=(f"{column}_low", f"{column}_high"),
+            reference=level,
+            digits=".2f",
+            height=320,
+        )
+
+
+def show_quality() -> None:
+    runs = {
+        f"{label} index": (
+            index_data.paths(variant).filter(iso3=code),
+            shell.query("select note from variant_countries where variant = ? and iso3 = ?", variant, code),
+        )
+        for variant, label in index_data.METHODS.items()
+    }
+    if shell.has_tables("midis_pandemic", "pandemic_places"):
+        notes = shell.query("select note from pandemic_places where scope = 'countries' and code = ?", code)
+        runs["Whole pandemic"] = (pandemic_days(), notes)
+    for title, (days, notes) in runs.items():
+        if days.is_empty() and notes.is_empty():
+            continue
+        st.subheader(title, anchor=False)
+        remarks = [f"- {shell.plain(note[0].upper() + note[1:])}." for note in notes["note"] if note]
+        st.markdown("\n".join(remarks + flag_sentences(days)) or "Nothing is flagged.", width=900)
+    flagged = pl.concat(
+        [
+            days.select(pl.lit(title).alias("run"), "date", pl.col("^is_.*$")).filter(pl.any_horizontal("^is_.*$"))
+            for title, (days, _) in runs.items()
+        ],
+        how="diagonal",
+    )
+    shell.download("Flagged days (CSV)", lambda: csv_text(tagged(flagged)), f"{code}_flags.csv")
+
+
+def flag_sentences(days: pl.DataFrame) -> list[str]:
+    sentences = []
+    for flag in (flag for flag in FLAGS if flag in days.columns and days[flag].any()):
+        dates = days.filter(flag)["date"]
+        first, last = (f"{day.day} {day:%B %Y}" for day in (dates[0], dates[-1]))
+        when = first if len(dates) == 1 else f"{len(dates):,} of {days.height:,} days"
+        span = f" :gray[First on {first}, last on {last}.]" if 1 < len(dates) < days.height else ""
+        sentences.append(f"- **{'Every day' if len(dates) == days.height else when}.** {FLAGS[flag]}{span}")
+    return sentences
+
+
+def show_headlines() -> None:
+    ranking = index_data.ranking("benchmark")
+    facts = ranking.filter(iso3=code).row(0, named=True)
+    start = facts["start_date"]
+    with st.container(horizontal=True, gap="large"):
+        st.metric("Average MIDIS", f"{facts['average']:.1f}", help="Of the published index.", width="content")
+        st.metric("Rank", f"{facts['rank']} of {ranking.height}", help="1 is the most distancing.", width="content")
+        st.metric("Day 0", f"{start.day} {start:%b %Y}", help="The day of the 500th case.", width="content")
+        st.metric("Pattern", facts["pattern"], width="content")
+
+
+def first_days() -> draw.Period:
+    if published.is_empty():
+        shell.stop(f"{shell.plain(name)} is outside the paper's sample, but has an estimate under Whole pandemic.")
+    return published["date"][0], published["date"][-1]
+
+
+def pandemic_days() -> pl.DataFrame:
+    return shell.query("from midis_pandemic where iso3 = ? order by date", code)
+
+
+def grid() -> list[Any]:
+    return [*st.columns(2, gap="large"), *st.columns(2, gap="large")]
+
+
+def tagged(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.select(pl.lit(code).alias("iso3"), pl.lit(name).alias("country"), pl.all())
+
+
+def plot(
+    days: pl.DataFrame,
+    series: Mapping[str, str],
+    unit: str,
+    file: str,
+    title: str,
+    caption: str | None = None,
+    period: draw.Period | None = None,
+    **style: Any,
+) -> None:
+    if not any(days[column].count() for column in series):
+        st.subheader(shell.plain(title), anchor=False)
+        st.info(f"The source has nothing for {shell.plain(name)} on these days.", icon=":material/info:")
+        return
+    figure = draw.lines(days, series, unit, period or first_days(), **style)
+    shell.chart(figure, tagged(days.select("date", *series, *style.get("band", ()))), f"{code}_{file}", title, caption)
+
+
+heading = st.container()
+if not shell.has_tables(*index_data.TABLES):
+    shell.header("Country")
+    shell.require(*index_data.TABLES)
+later = " union select iso3 from midis_pandemic" if shell.has_tables("midis_pandemic") else ""
+names = shell.country_names(f"(select iso3 from midis_daily{later})")
+if not names:
+    shell.stop("No country in this warehouse has an index.")
+picker, headlines = st.columns([1, 3], gap="large")
+with picker:
+    usual = "ITA" if "ITA" in names else next(iter(shell.country_names("midis_daily")), None)
+    code = shell.select("Country", names, "country", usual)
+name = names[code]
+with heading:
+    shell.header(shell.plain(name))
+published = index_data.paths("benchmark").filter(iso3=code)
+if published.height:
+    with headlines:
+        show_headlines()
+    if published["is_recovery_unreported"].any():
+        st.warning(f"Read the published index with care. {FLAGS['is_recovery_unreported']}", icon=":material/warning:")
+shell.show_open_tab(
+    {
+        "First wave": show_first_days,
+        "Behind the index": show_model,
+        "Whole pandemic": show_pandemic,
+        "Data quality": show_quality,
+    }
+)
