@@ -12,6 +12,8 @@ from compute.us_states.parameters import NAMES
 from compute.us_states.response import Response
 
 PER = 100_000
+SATURATED_PCT = 25
+"""A fit that infects more of a state than this by June explains the slowdown by immunity, which later waves belie."""
 SHOWN = ("confirmed", "deaths", "mobility", "virality")
 
 

@@ -53,6 +53,14 @@ def response_table(samples: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame(rows, schema_overrides={"lockdown_effect_std_error": pl.Float64})
 
 
+def compare_with_stored(response: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFrame:
+    """Add the largest distance from a coefficient that the authors stored, on their own sample."""
+    theirs = stored.select("state", "^stored_.*$", sample=pl.lit("authors")).unique()
+    distance = pl.max_horizontal((pl.col(term) - pl.col(f"stored_{term}")).abs() for term in TERMS)
+    joined = response.join(theirs, on=["sample", "state"], how="left", validate="1:1", maintain_order="left")
+    return joined.select(*response.columns, distance_from_stored=distance)
+
+
 def response_from_beliefs(
     *,
     noise_share: float,

@@ -58,13 +58,14 @@ def study_state(task: Task) -> dict[str, pl.DataFrame]:
         for first, second in itertools.product(task.donors, repeat=2)
     ]
     effects = counterfactuals.effects(model) | _fit_quality(state, np.tensordot(weights, paths, 1))
+    is_saturated = pl.col("infected_pct") > counterfactuals.SATURATED_PCT
     tables = {
         "us_state_fits": fits,
         "us_state_rival_fits": rivals,
         "us_state_parameters": _parameter_table(samples, weights, rivals),
         "us_state_paths": _path_table(state, model),
         "us_state_forecasts": ensemble.forecast_errors(state, paths, weights),
-        "us_state_effects": pl.DataFrame([effects]).cast(pl.Float64),
+        "us_state_effects": pl.DataFrame([effects]).cast(pl.Float64).with_columns(is_saturated=is_saturated),
         "us_state_swaps": pl.DataFrame(swaps),
     }
     return {name: table.select(pl.lit(state.code).alias("state"), pl.all()) for name, table in tables.items()}
