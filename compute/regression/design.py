@@ -17,9 +17,11 @@ class Dropped:
     countries: tuple[str, ...]
     """Those that leave the regression altogether."""
 
-    def __str__(self) -> str:
+    def describe(self, most_names: int | None = None) -> str:
+        names = self.countries[:most_names]
+        others = f" and {len(self.countries) - len(names)} more" if names != self.countries else ""
         rows = "1 row is" if self.n_rows == 1 else f"{self.n_rows:,} rows are"
-        lost = f", among them all of {', '.join(self.countries)}" if self.countries else ""
+        lost = f", among them all of {', '.join(names)}{others}" if names else ""
         return f"{self.term.label} is missing, so {rows} dropped{lost}."
 
 

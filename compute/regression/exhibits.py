@@ -21,6 +21,19 @@ class Model:
     """The heading that it shares with the columns beside it."""
     panel: str = ""
 
+    @property
+    def title(self) -> str:
+        """The label, with what sets the model apart from the others in its table."""
+        model = self.specification
+        days = {"is_weekday": "weekdays", "is_working_day": "working days"}
+        parts = [days[flag] for flag in model.sample if flag in days]
+        parts += [label_of(term) for term in model.terms if term in DEVELOPMENT]
+        if set(model.terms) & set(REGIONS):
+            parts.append("regions")
+        if model.estimator == "fixed_effects":
+            parts.append(f"country and {model.time_effects} effects" if model.time_effects else "country effects")
+        return f"{self.label}: {', '.join(parts)}" if parts else self.label
+
 
 @dataclass(frozen=True)
 class Exhibit:

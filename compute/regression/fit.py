@@ -41,7 +41,7 @@ class Fit:
     @property
     def notes(self) -> list[str]:
         """The rows that were left out, by variable and country, and then the ``warnings``."""
-        return [*map(str, self.dropped), *self.warnings]
+        return [*(part.describe() for part in self.dropped), *self.warnings]
 
     @property
     def warnings(self) -> list[str]:
@@ -83,6 +83,10 @@ def fit(panel: pl.DataFrame, specification: Specification) -> Fit:
         raise RegressionError("The terms and effects determine the outcome exactly. Choose another outcome or terms.")
 
     matrix, test_freedom, bandwidth = _covariance(weights, residuals, design, specification, freedom)
+    if (np.diag(matrix) <= NEGLIGIBLE * (weights**2).sum(axis=0) * residuals.var()).any():
+        raise RegressionError(
+            "The sample has so few countries or dates that a standard error comes out as zero. Widen it, or drop terms."
+        )
     if specification.estimator == "random_effects":
         slopes = design.regressors[:, [specification.regressors.index(term) for term in problem.terms[:-1]]]
         r_squared, adjusted = float(np.corrcoef(slopes @ estimates[:-1], design.outcome)[0, 1] ** 2), None

@@ -27,7 +27,7 @@ _ERRORS = {
 
 def variant_note(variant: str, scale: str) -> list[str]:
     if variant == "benchmark":
-        return []
+        return ["The index is the benchmark."]
     whose = "the benchmark's" if scale == "benchmark" else "its own"
     return [f"The index is the variant {variant}, on {whose} scale."]
 

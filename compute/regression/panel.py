@@ -67,20 +67,27 @@ def with_own_data(panel: pl.DataFrame, data: pl.DataFrame) -> pl.DataFrame:
     data = data.drop("country", "region", strict=False)
     if clashes := [name for name in data.columns if name in [*panel.columns, CONSTANT] and name not in keys]:
         raise RegressionError(f"The panel already has {', '.join(clashes)}. Rename or drop that in your data.")
-    try:
-        if data.schema.get("date") == pl.String:
-            data = data.with_columns(pl.col("date").str.to_date("%Y-%m-%d"))
-        data = data.cast({key: panel.schema[key] for key in keys})
-    except pl.exceptions.PolarsError as error:
-        raise RegressionError(
-            "In your data, date must hold dates such as 2020-03-31, and day whole numbers."
-        ) from error
+    data = data.with_columns(_as_key(data[key], panel.schema[key]) for key in keys)
     if (repeated := data.select(keys).drop_nulls().filter(pl.struct(keys).is_duplicated())).height:
         example = ", ".join(map(str, repeated.row(0)))
         raise RegressionError(f"Your data have several rows for {example}. Keep one row per {' and '.join(keys)}.")
     if panel.join(data, on=keys, how="semi").is_empty():
         raise RegressionError(f"No row of your data matches the panel on {' and '.join(keys)}. Check those columns.")
     return panel.join(data, on=keys, how="left")
+
+
+def _as_key(column: pl.Series, kind: pl.DataType) -> pl.Series:
+    """Cast without losing anything: neither 20200331 is a date, nor 1.5 a day."""
+    if kind == pl.Date and column.dtype == pl.String:
+        key = column.str.to_date("%Y-%m-%d", strict=False)
+    else:
+        key = column.cast(kind, strict=False)
+    is_bent = column.dtype.is_numeric() and not (kind.is_integer() and (key == column).all())
+    if is_bent or key.null_count() > column.null_count():
+        raise RegressionError(
+            "In your data, iso3 must hold codes, date dates such as 2020-03-31, and day whole numbers."
+        )
+    return key
 
 
 def _day_before(frame: pl.DataFrame, column: str, *keys: str) -> pl.DataFrame:

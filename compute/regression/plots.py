@@ -25,7 +25,7 @@ def coefficients(exhibit: Exhibit, fits: dict[str, Fit], printed: Figures) -> pl
         found = fits[model.name].terms.iter_rows(named=True) if model.name in fits else ()
         ours = {Term(row["term"], row["lag"]): row for row in found}
         for term in model.specification.regressors:
-            names = model.name, model.label, term.label
+            names = model.name, model.title, term.label
             if term in ours:
                 rows.append((*names, OURS, *(ours[term][column] for column in SCHEMA.names()[4:])))
             if (estimate := printed.get(Key("coefficient", model.name, term))) is not None:

@@ -14,6 +14,9 @@ from compute.regression.specification import RegressionError, Term
 from compute.regression.summary import summarise
 from compute.regression.table import Table
 
+MOST_NAMES = 15
+"""Of dropped countries in the note under a table. ``Fit.dropped`` has them all."""
+
 
 @dataclass(frozen=True)
 class Report:
@@ -60,5 +63,9 @@ def fit_table(fit: Fit, is_simulated: bool = False) -> Table:
     title = f"Regression of {Term.parse(fit.specification.outcome).label}"
     exhibit = Exhibit("", title, "columns", (Model("", "", fit.specification),))
     batch = Batch({"": fit.specification}, {"": fit}, {})
-    remarks = [*notes.exhibit_notes(exhibit, batch), *notes.sample_note(fit), *map(str, fit.dropped)]
+    remarks = [
+        *notes.exhibit_notes(exhibit, batch),
+        *notes.sample_note(fit),
+    ]
+    remarks += [part.describe(MOST_NAMES) for part in fit.dropped]
     return lay_out(exhibit, fit_figures(batch.fits), [notes.SIMULATED] * is_simulated + remarks, with_constant=True)

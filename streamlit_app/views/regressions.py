@@ -79,11 +79,11 @@ def choose_report(with_summary: bool) -> tuple[str, Report]:
 
 
 def show_table(table: Table, name: str, printed: Table | None = None) -> None:
-    st.markdown(charts.grid(table, printed))
-    st.caption(shell.plain(" ".join(table.notes)), width=900)
     with st.container(horizontal=True):
         for label, mime in DOWNLOADS.items():
             shell.download(label, partial(render, table, label.lower()), name + TABLE_FORMATS[label.lower()], mime)
+    st.markdown(charts.grid(table, printed))
+    st.caption(shell.plain(" ".join(table.notes)), width=900)
 
 
 def tables_tab() -> None:
@@ -92,8 +92,8 @@ def tables_tab() -> None:
     printed = printed_table(EXHIBITS[key], audit)
     st.subheader(shell.plain(report.table.full_title), anchor=False)
     if printed:
-        source = f"{printed.notes[0]} They rest on the authors' own index and errors, whatever is chosen above."
-        st.caption(f"Estimated here, with the printed figures in grey underneath. {shell.plain(source)}")
+        paper = shell.plain(audit["paper"][0])
+        st.caption(f"In grey, the figures printed in {paper}. They stay the same whatever is chosen above.")
     show_table(report.table, f"table_{key.lower()}", printed)
     if printed and (differing := audit.filter(status="differs")).height:
         with st.expander(f"Why {differing.height} of the {audit.height} printed figures are not reproduced"):
@@ -103,7 +103,7 @@ def tables_tab() -> None:
         with st.expander("Rows left out of each regression"):
             for model, result in dropped:
                 if result:
-                    told = " ".join(map(str, result.dropped)) or "None."
+                    told = " ".join(part.describe() for part in result.dropped) or "None."
                     st.markdown(f"**{shell.plain(model.label)}.** {shell.plain(told)}")
 
 
@@ -126,9 +126,7 @@ def output_tab() -> None:
     left, middle, right = st.columns([2, 1, 2])
     models = {model.name: model for model in EXHIBITS["5"].models}
     with left:
-        labels = {
-            name: f"{model.label}: {model.group}, {effects_of(model.specification)}" for name, model in models.items()
-        }
+        labels = {name: model.title for name, model in models.items()}
         base = models[shell.select("Regression of Table 5", labels, "column")].specification
     with middle:
         variant, scale = choose_variant()
@@ -137,32 +135,23 @@ def output_tab() -> None:
     with right:
         highlighted = shell.choices("Highlight", sorted(set(data["country"])), "highlight", ["Italy", "Sweden"])
     slope, error = result.terms.select("estimate", "std_error").row(0)
+    clustered = estimate(replace(result.specification, errors="clustered")).terms["std_error"][0]
     caption = (
         f"Each of the {result.n_obs:,} dots is a day in one of {result.n_countries} countries. The line's slope is "
+        f"**{slope:.3f}** points of output loss per point of MIDIS. Its standard error is {error:.3f} by the paper's "
+        f"method, and {clustered:.3f} when clustered by country. It shows association, not cause."
     )
-    caption += (
-        f"**{slope:.3f}** points of output loss per point of MIDIS, with the paper's standard error of {error:.3f}"
-    )
-    if result.n_countries > 1:
-        clustered = estimate(replace(result.specification, errors="clustered")).terms["std_error"][0]
-        caption += f", or {clustered:.3f} once a country's days may be correlated"
     figure = charts.output_scatter(data, highlighted, is_net=base.estimator != "ols")
-    shell.chart(
-        figure, data, "output_loss", "Distancing and output loss", f"{caption}. It shows association, not cause."
-    )
-
-
-def effects_of(specification: Specification) -> str:
-    if specification.estimator == "ols":
-        return "no effects"
-    return "country and day effects" if specification.time_effects else "country effects"
+    shell.chart(figure, data, "output_loss", "Distancing and output loss", caption)
 
 
 def choose_specification() -> Specification:
     outcome = shell.select("Outcome", VARIABLES, "outcome", "midis")
     options = [Term(name, lag) for name in VARIABLES for lag in ((0, 1, 7) if name in DAILY_SERIES else (0,))]
     default = ["L.stringency", "L.deaths_thousands", "calendar_days"]
-    terms = shell.choices("Explanatory variables", {str(term): term.label for term in options}, "terms", default)
+    terms = shell.choices(
+        "Explanatory variables", {str(term): term.label for term in options}, "terms", default, wrap=True
+    )
     estimator = shell.select("Estimator", ESTIMATORS, "estimator")
     time_effects, bandwidth = "none", None
     if estimator != "random_effects":
@@ -171,9 +160,9 @@ def choose_specification() -> Specification:
     if errors == "driscoll_kraay" and shell.toggle("Choose the bandwidth", "own_bandwidth"):
         bandwidth = shell.slider("Bandwidth (days)", 0, 30, 14, 1, "bandwidth")
     variant, scale = choose_variant()
-    sample = shell.choices("Restrict the sample", SAMPLES, "sample", placeholder="No restriction")
+    sample = shell.choices("Restrict the sample", SAMPLES, "sample", placeholder="No restriction", wrap=True)
     names = dict(panel_of(variant).select("iso3", "country").unique().sort("country").iter_rows())
-    countries = shell.choices("Countries", names, "countries", placeholder="All")
+    countries = shell.choices("Countries", names, "countries", placeholder="All", wrap=True)
     return Specification(
         outcome=outcome,
         terms=tuple(terms),

@@ -72,6 +72,8 @@ def test_a_full_set_of_dummies_loses_its_last(panel):
         ({"countries": ()}, "sample is empty"),
         ({"countries": ("C001", "BEL")}, "'BEL'"),
         ({"countries": ("C001", "C002")}, "more countries than coefficients"),
+        ({"countries": ("C001", "C002"), "estimator": "ols", "terms": ("wealth",)}, "comes out as zero"),
+        ({"countries": ("C001", "C002"), "estimator": "fixed_effects", "time_effects": "day"}, "comes out as zero"),
         ({"countries": ("C001",), "estimator": "ols"}, "at least two countries"),
         ({"countries": ("C001",), "estimator": "ols", "terms": ("L18.policy",)}, "too few"),
     ],
