@@ -115,18 +115,20 @@ def fit_wave(cases: pl.DataFrame, days: int = WINDOW_DAYS, intervention_day: int
     actual, fitted = pl.col("confirmed"), pl.col("fitted")
     ratio = pl.when(actual > 0).then(fitted / actual)
     last_ratio = daily.select(ratio.filter(pl.col("model_day") == days + FORECAST_DAYS).first()).to_series()
+    # Without damping every day of the measures fits alike.
+    is_damped = pl.lit(curve.damping >= BOUND_MARGIN)
     summary = daily.filter(~pl.col("is_forecast"), actual > 0).select(
         start_date=pl.lit(start),
         n_days=pl.len(),
         initial_cases=curve.initial_cases,
         free_growth=curve.free_growth,
         damping=curve.damping,
-        intervention_day=curve.intervention_day,
-        intervention_date=pl.lit(daily["date"][curve.intervention_day - 1]),
+        intervention_day=pl.when(is_damped).then(curve.intervention_day),
+        intervention_date=pl.when(is_damped).then(daily["date"][curve.intervention_day - 1]),
         log_rmse=ratio.log().pow(2).mean().sqrt(),
         r_squared=1 - (actual - fitted).pow(2).mean() / actual.var(ddof=0),
         forecast_ratio=last_ratio,
-        is_slowing_from_start=curve.intervention_day == EARLIEST_DAY,
+        is_slowing_from_start=is_damped & (curve.intervention_day == EARLIEST_DAY),
         is_on_bound=curve.is_on_bound,
     )
     return WaveFit(summary, daily)

@@ -64,7 +64,8 @@ def test_short_data_give_no_forecast_ratio():
 
 
 def test_a_wave_that_speeds_up_is_flagged():
-    assert fit_curve(100 * np.exp(0.002 * np.arange(60) ** 2)).is_on_bound
+    summary = fit_wave(dated(100 * np.exp(0.002 * np.arange(60) ** 2))).summary
+    assert summary.select("is_on_bound", "is_slowing_from_start", "intervention_date").row(0) == (True, False, None)
     assert not fit_curve(wave(110, 0.3, 0.1, 10, 60)).is_on_bound
 
 
