@@ -1,0 +1,111 @@
+"""Open UTF-8 text as a ``Table``: find its separator and header, and check its quotes."""
+
+import csv
+import re
+from collections import Counter
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from ingest.user_files import limits
+from ingest.user_files.encoding import CHUNK_BYTES, chunks
+from ingest.user_files.table import HEAD_ROWS, OVERFLOW, HeaderScore, Table, best_header
+from warehouse.errors import MidisError
+
+SEPARATORS = ",;\t| "
+_QUOTE, _LINE_FEED, _RETURN = b'"\n\r'
+
+
+def open_delimited(path: Path, name: str, score: HeaderScore, folder: Path) -> Table:
+    with path.open("rb") as stream:
+        head = stream.read(CHUNK_BYTES).decode(errors="ignore")
+    if not head.strip():
+        raise MidisError(f"{name} is empty. Export or download it again.")
+    lines = head.split("\n", HEAD_ROWS)[:HEAD_ROWS]
+    found = {mark: best_header([_cells(line, mark) for line in lines], score) for mark in SEPARATORS}
+    # Any sentence splits at its spaces, so they count only where nothing else gives a header.
+    is_spaced = found[" "][1][0] >= 1 and all(found[mark][1][0] < 1 for mark in SEPARATORS[:-1])
+    is_spaced = is_spaced and not re.search("[,;\t|]", lines[found[" "][0]])
+    separator = " " if is_spaced else max(SEPARATORS[:-1], key=lambda mark: found[mark][1])
+    above, (merit, _) = found[separator]
+    if merit < 1 and re.match(r"\s*(<[!?a-z]|\[\s*[\[{]|\{)", head):
+        raise MidisError(f"{name} is a web page, XML or JSON, not a table. Download or export the data as CSV.")
+    header = _cells(lines[above], separator)
+    # A quoted name may run over several lines, as wrapped headers do when a spreadsheet is saved as CSV.
+    reader = csv.reader((line + "\n" for line in lines[above:]), delimiter=separator, skipinitialspace=True)
+    skipped = above + 1
+    if lines[above].count('"') % 2 and len(head) < csv.field_size_limit() * len(lines):
+        header, skipped = next(reader), above + reader.line_num
+    widths = None if is_spaced else _widths(path, name, skipped, separator)
+    if widths is None:
+        path = _requoted(path, name, skipped, separator, folder / "requoted")
+        widths = _widths(path, name, skipped, separator)
+        assert widths is not None
+    cells = pl.scan_csv(
+        path,
+        has_header=False,
+        separator=separator,
+        skip_lines=skipped,
+        schema=dict.fromkeys([*map(str, range(len(header))), OVERFLOW], pl.String),
+        missing_columns="insert",
+        extra_columns="ignore",
+        truncate_ragged_lines=True,
+        raise_if_empty=False,
+        glob=False,
+    )
+    usual = Counter(widths[widths > 1][:10_000].tolist()).most_common(1)
+    uneven = np.flatnonzero(widths != (usual[0][0] if usual else 1)) + above + 2
+    return Table(name, header, cells.with_row_index("row", above + 2), separator, pl.Series(uneven, dtype=pl.UInt32))
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator not in line:
+        return [line.strip()[:1000]]
+    try:
+        return next(csv.reader([line.strip(" \r")], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+
+
+def _widths(path: Path, name: str, skipped: int, separator: str) -> np.ndarray | None:
+    """The number of fields in each row under the header; ``None`` if a quote stands anywhere but around a field."""
+    edges = np.array([ord(separator), _QUOTE, _LINE_FEED, _RETURN], np.uint8)
+    widths, n_rows, rest = [np.zeros(0, np.uint32)], 0, b""
+    for chunk in chunks(path):
+        while skipped and chunk:
+            chunk, skipped = chunk.partition(b"\n")[2], skipped - 1
+        if len(rest) > CHUNK_BYTES:
+            return None
+        text = b"".join((b"\n", rest, chunk, b"" if chunk.endswith(b"\n") else b"\n"))
+        letters = np.frombuffer(text, np.uint8)
+        ends, marks = np.flatnonzero(letters == _LINE_FEED), np.flatnonzero(letters == edges[0])
+        if b'"' in text:
+            quotes = np.flatnonzero(letters == _QUOTE)
+            if not (np.isin(letters[quotes[::2] - 1], edges).all() and np.isin(letters[quotes[1::2] + 1], edges).all()):
+                return None
+            is_quoted = np.logical_xor.accumulate(letters == _QUOTE)
+            ends, marks = ends[~is_quoted[ends]], marks[~is_quoted[marks]]
+        widths.append(np.diff(marks.searchsorted(ends)).astype(np.uint32) + 1)
+        n_rows, rest = n_rows + len(ends) - 1, text[ends[-1] + 1 :]
+        limits.check_rows(name, n_rows, "rows or more")
+    return None if rest else np.concatenate(widths)
+
+
+def _requoted(path: Path, name: str, skipped: int, separator: str, target: Path) -> Path:
+    """A copy with regular quotes, for text like ``a, "b"`` and ``5" pipe`` that only a lenient parser takes."""
+    with path.open(encoding="utf-8") as text, target.open("w", encoding="utf-8", newline="") as copy:
+        copy.writelines(islice(text, skipped))
+        reader = csv.reader((line.rstrip(" \n") + "\n" for line in text), delimiter=separator, skipinitialspace=True)
+        writer, lines_read = csv.writer(copy, delimiter=separator, lineterminator="\n"), 0
+        try:
+            for row in reader:
+                if reader.line_num > lines_read + 1 and any(separator in cell and "\n" in cell for cell in row):
+                    raise csv.Error
+                writer.writerow(row)
+                lines_read = reader.line_num
+        except csv.Error:
+            where = f"{name}, line {skipped + lines_read + 1}"
+            raise MidisError(f"{where} opens a quote that it does not close. Close or remove it.") from None
+    return target

@@ -1,0 +1,165 @@
+"""From whatever the user gives to the panel that the index takes."""
+
+import math
+import numbers
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from ingest.user_files import counts, mobility, population
+from ingest.user_files.columns import header_score
+from ingest.user_files.opening import open_table
+from ingest.user_files.options import COUNTS, ReadOptions, listed, shown
+from ingest.user_files.table import Table
+from warehouse.errors import MidisError
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Each is a path, an ``Upload`` or a frame."""
+
+    tables: Sequence[Any]
+    """Tidy tables of different places, or wide ones whose names say which count they hold."""
+    deaths: Any = None
+    recovered: Any = None
+    """Wide tables, whatever their names."""
+    mobility: Any = None
+    population: Any = None
+    """A table, or one number for all places."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    panel: pl.DataFrame
+    """place, date, cumulative confirmed, and those given of deaths, recovered, population and residential_pct."""
+    columns: dict[str, str]
+    """Where each was found, in words."""
+    notes: list[str]
+    left_out: dict[str, str]
+    """Places that are not in the panel, with the reason."""
+    header: list[str]
+    """The names of the first table's columns."""
+
+
+def read_panel(inputs: Inputs, options: ReadOptions) -> Reading:
+    notes: list[str] = []
+    with tempfile.TemporaryDirectory(prefix="midis-", ignore_cleanup_errors=True) as scratch:
+
+        def opened(source: Any, needed: tuple[str, ...]) -> Table:
+            return open_table(
+                source, options, partial(header_score, options=options, needed=needed), Path(scratch), notes
+            )
+
+        # With a file of its own, a role's column option speaks of that file.
+        own = replace(
+            options,
+            residential_column=options.residential_column if inputs.mobility is None else "none",
+            population_column=options.population_column if inputs.population is None else "none",
+        )
+        sources: list[tuple[str | None, Any]] = [(None, source) for source in inputs.tables]
+        sources += [(role, table) for role in COUNTS[1:] if (table := getattr(inputs, role)) is not None]
+        parts = [counts.read_counts(opened(source, counts.NEEDED), role, own, notes) for role, source in sources]
+        rows = _combined(parts, notes)
+        columns = {role: label for part in reversed(parts) for role, label in part.columns.items()}
+        places = rows["place"].dtype
+        assert isinstance(places, pl.Enum)
+        if inputs.mobility is not None:
+            table = opened(inputs.mobility, mobility.NEEDED)
+            rows = _with_mobility(rows, mobility.read_mobility(table, places, options, notes))
+            columns["residential"] = table.name
+        if isinstance(inputs.population, numbers.Real):
+            rows = _with_one_population(rows, float(inputs.population), len(places.categories), notes)
+            columns["population"] = f"the number given ({float(inputs.population):,.0f})"
+        elif inputs.population is not None:
+            table = opened(inputs.population, population.NEEDED)
+            sizes = population.read_population(table, places, options, notes)
+            rows = rows.join(sizes, on="place", how="left", maintain_order="left")
+            columns["population"] = table.name
+    left_out = {place: reason for part in parts for place, reason in part.left_out.items()}
+    if left_out:
+        rows = rows.filter(~pl.col("place").is_in(list(left_out)))
+    rows = _checked(rows, notes).rename({"residential": "residential_pct"}, strict=False)
+    order = [name for name in ("place", "date", *COUNTS, "population", "residential_pct") if name in rows]
+    columns = {role: columns[role] for role in (name.removesuffix("_pct") for name in order) if role in columns}
+    panel = rows.select(order).cast({"place": pl.String})
+    return Reading(panel, columns, list(dict.fromkeys(notes)), left_out, parts[0].header)
+
+
+def _combined(parts: list[counts.Counts], notes: list[str]) -> pl.DataFrame:
+    """Tables of confirmed cases are stacked, and wide tables of the other counts joined to them."""
+    cases = [part.rows for part in parts if "confirmed" in part.rows]
+    if not cases:
+        held = " and ".join(role for role in COUNTS if any(role in part.rows for part in parts))
+        raise MidisError(
+            f"Going by the name, this is a file of {held}, and the index needs confirmed cases. "
+            "Give their file too, or rename this one if it holds them."
+            if parts
+            else "No table was given. Give a file or frame with dates and confirmed cases."
+        )
+    rows = cases[0]
+    if len(cases) > 1:
+        names = pl.concat(part["place"].unique().cast(pl.String) for part in cases).sort()
+        if names.is_duplicated().any():
+            raise MidisError(
+                f"Several files hold confirmed cases of {shown(names.filter(names.is_duplicated())[0])}. Give each "
+                "place in one file only. If a wide file holds another count, give it as --deaths or --recovered."
+            )
+        stacked = pl.concat((part.cast({"place": pl.String}) for part in cases), how="diagonal")
+        rows = stacked.cast({"place": pl.Enum(names)}).sort("place", "date")
+    for other in (part.rows for part in parts if "confirmed" not in part.rows):
+        role = next(role for role in COUNTS if role in other)
+        if role in rows:
+            raise MidisError(f"Two files hold {role}. Give only one of them.")
+        other = other.with_columns(pl.col("place").cast(pl.String).cast(rows["place"].dtype, strict=False))
+        other = other.select("place", "date", pl.exclude(rows.columns))
+        rows = rows.join(other, on=["place", "date"], how="left", maintain_order="left")
+        if not rows[role].count():
+            raise MidisError(f"The file of {role} has no place and date of the confirmed cases. Check that they pair.")
+        if absent := _places_where(rows, pl.col(role).count() == 0):
+            notes.append(f"Not found in the file of {role}: {listed(absent)}.")
+    return rows
+
+
+def _with_mobility(rows: pl.DataFrame, residential: pl.DataFrame) -> pl.DataFrame:
+    """Days between two reports of cases keep their mobility."""
+    ends = rows.group_by("place").agg(first=pl.col("date").min(), last=pl.col("date").max())
+    within = residential.join(ends, on="place").filter(pl.col("date").is_between("first", "last"))
+    return rows.join(within.drop("first", "last"), on=["place", "date"], how="full", coalesce=True).sort(
+        "place", "date"
+    )
+
+
+def _with_one_population(rows: pl.DataFrame, size: float, n_places: int, notes: list[str]) -> pl.DataFrame:
+    if not 1 <= size < math.inf:
+        raise MidisError(f"--population is {size:g}, but it must be a number of people, or a file of them by place.")
+    if n_places > 1:
+        notes.append(f"All {n_places:,} places have the same population. --population also takes a file of them.")
+    return rows.with_columns(population=pl.lit(size))
+
+
+def _places_where(rows: pl.DataFrame, condition: pl.Expr) -> list[str]:
+    return rows.lazy().group_by("place").agg(found=condition).filter("found").sort("place").collect()["place"].to_list()
+
+
+def _checked(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """Note what is possible as a number but not in an epidemic."""
+    confirmed, size = pl.col("confirmed"), pl.col("population")
+    doubts = {}
+    if "population" in rows:
+        if rows.select((size <= 0).any()).item():
+            rows = rows.with_columns(pl.when(size > 0).then(size))
+        doubts["There is no population, so everyone counts as susceptible, in {}."] = size.count() == 0
+        doubts["The population varies by over 5 % in {}; the largest value was used."] = size.max() > 1.05 * size.min()
+        doubts["Cases exceed the population in {}. Check that it is in persons."] = confirmed.max() > size.max()
+    if removals := [name for name in COUNTS[1:] if name in rows]:
+        too_many = pl.sum_horizontal(pl.col(removals).max()) > 1.01 * confirmed.max()
+        doubts[f"There are more {' and '.join(removals)} than cases in {{}}. Check the columns."] = too_many
+    notes.extend(note.format(listed(found)) for note, test in doubts.items() if (found := _places_where(rows, test)))
+    if n_empty := rows["confirmed"].null_count():
+        notes.append(f"Confirmed cases are missing on {n_empty:,} of {rows.height:,} days.")
+    return rows
