@@ -31,18 +31,18 @@ def chart(daily: pl.DataFrame, axis: str = "day") -> alt.LayerChart:
         data = data.with_columns(time=daily["date"].dt.epoch("ms").cast(pl.Float64))
         x = alt.X("time:T", title="Date", scale=alt.Scale(type="utc"))
     base = alt.Chart().encode(x, alt.Color("place:N", title=None, legend=alt.Legend(symbolOpacity=1, labelLimit=260)))
-    title, percent = "Distancing (% of normal activity forgone)", alt.Axis(format="%")
-    level = base.encode(alt.Y("distancing:Q", title=title, axis=percent))
+    title = "Distancing (0 = none, 1 = no contact)"
+    level = base.encode(alt.Y("distancing:Q", title=title))
     tooltip = [
         alt.Tooltip("place:N", title="Place"),
         alt.Tooltip("day:Q", title="Day"),
         alt.Tooltip("date:N", title="Date"),
-        alt.Tooltip("distancing:Q", title="Distancing", format=".1%"),
-        *(alt.Tooltip(f"{name}:Q", title=f"90 % band, {name.split('_')[1]}", format=".1%") for name in band),
+        alt.Tooltip("distancing:Q", title="Distancing", format=".3f"),
+        *(alt.Tooltip(f"{name}:Q", title=f"90 % band, {name.split('_')[1]}", format=".3f") for name in band),
     ]
     layers = [level.mark_line(strokeWidth=2), level.mark_circle(size=120, opacity=0).encode(tooltip=tooltip)]
     if band:
-        low = alt.Y("distancing_low:Q", title=title, axis=percent)
+        low = alt.Y("distancing_low:Q", title=title)
         layers.insert(0, base.mark_area(opacity=0.16).encode(low, y2="distancing_high:Q"))
     return alt.LayerChart(data=data, layer=layers, height=380)
 

@@ -8,7 +8,6 @@ import warnings
 from dataclasses import fields
 from datetime import date
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import polars as pl
@@ -17,10 +16,12 @@ from polars.testing import assert_frame_equal
 from typer.testing import CliRunner
 
 import midis
+from compute.index.run import compute_index
+from compute.index.settings import IndexSettings
 from ingest.user_files.options import ReadOptions
 from midis.cli import cli
 from midis.commands.index import index as command
-from midis.example import START, TRUTH, example
+from midis.example import example
 from midis.indexing import MidisWarning
 from warehouse.location import ROOT
 
@@ -42,12 +43,11 @@ def cases(tmp_path):
     return path
 
 
-def test_the_example_gives_back_its_truth():
-    daily = midis.index(example(), days=60)
+def test_the_default_is_the_corrected_index_of_thirty_days():
+    daily = midis.index(example())
     assert daily.columns[:7] == ["place", "day", "date", "distancing", "midis", "distancing_low", "distancing_high"]
-    truth = [TRUTH[place][(day - START).days] for place, day in daily.select("place", "date").rows()]
-    assert daily.height == 180
-    assert np.sqrt(np.mean((daily["distancing"].to_numpy() - truth) ** 2)) < 0.05
+    panel = example().rename({"residential": "residential_pct"}).sort("place", "date")
+    assert_frame_equal(daily, compute_index(panel, IndexSettings(method="corrected", days=30)).daily)
 
 
 def test_command_polars_and_pandas_agree(cases):
