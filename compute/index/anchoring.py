@@ -1,18 +1,15 @@
 """Turn a contact rate into distancing (equations 14 and 15) and distancing into the index (equation 16)."""
 
+import numpy as np
 import polars as pl
 
 from compute.index.grid import Grid
 from compute.index.settings import IndexSettings
-from compute.index.smoothing import smooth
+from compute.index.smoothing import gaussian_weights
 
 
-def anchor(grid: Grid, contact: pl.DataFrame, settings: IndexSettings) -> pl.DataFrame:
-    """``grid.places`` with each one's anchor (distancing on day 0), where that came from, and ζ."""
-    first_day = contact.filter(pl.col("day") == 0).select("place_id", "contact_rate")
-    places = grid.places.join(first_day, on="place_id", how="left", maintain_order="left").join(
-        _residential_on_day_0(grid, settings), on="place_id", how="left", maintain_order="left"
-    )
+def anchor(places: pl.DataFrame, settings: IndexSettings) -> pl.DataFrame:
+    """Replace each place's contact_rate and residential_pct of day 0 by ζ, and say where its anchor came from."""
     mobility = pl.col("residential_pct") / 100
     is_replaced = pl.lit(False)
     if settings.zeta is not None:
@@ -35,9 +32,9 @@ def anchor(grid: Grid, contact: pl.DataFrame, settings: IndexSettings) -> pl.Dat
     ).drop("contact_rate", "residential_pct")
 
 
-def distancing(contact_rate: pl.Expr, zeta: pl.Expr) -> pl.Expr:
+def distancing(contact_rate: np.ndarray, zeta: np.ndarray) -> np.ndarray:
     """Equation 14, whose bracket is the contact rate over ζ."""
-    return 1 - (contact_rate / zeta).sqrt()
+    return 1 - np.sqrt(contact_rate / zeta)
 
 
 def on_scale(values: pl.Expr, reference: pl.Series) -> pl.Expr:
@@ -48,10 +45,12 @@ def on_scale(values: pl.Expr, reference: pl.Series) -> pl.Expr:
     return (values - low) / (high - low) * 100
 
 
-def _residential_on_day_0(grid: Grid, settings: IndexSettings) -> pl.DataFrame:
+def residential_on_day_0(grid: Grid, settings: IndexSettings) -> np.ndarray:
     """Smoothed like the counts: cut at day 0 first in the published method, and on both sides in the corrected one."""
-    first = 0 if settings.method == "published" else -settings.reach
-    near = grid.days.filter(pl.col("day").is_between(first, settings.reach)).select(
-        "place_id", "day", "residential_pct"
-    )
-    return smooth(near, ["residential_pct"], settings.window).filter(pl.col("day") == 0).drop("day")
+    days = np.arange(-settings.reach, settings.reach + 1)
+    first_day = 0 if settings.method == "published" else grid.first_day[:, None]
+    values = grid.series["residential_pct"].take(grid.origins[:, None] + days, mode="clip")
+    is_known = ~np.isnan(values) & (days >= first_day) & (days <= grid.last_day[:, None])
+    weights = gaussian_weights(settings.window) * is_known
+    total_weight = np.where(is_known.any(axis=1), weights.sum(axis=1), np.nan)
+    return (np.where(is_known, values, 0) * weights).sum(axis=1) / total_weight

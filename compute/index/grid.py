@@ -1,86 +1,70 @@
-"""Lay a panel out as one unbroken run of days per place, and find each place's day 0."""
+"""Lay a batch out as one unbroken run of days per place, and find each place's day 0."""
 
 from dataclasses import dataclass
+from datetime import date
 
-import polars as pl
+import numpy as np
 
-from compute.index.settings import IndexSettings
-
-SERIES = ("confirmed", "recovered", "deaths", "residential_pct")
+from compute.index.batches import NUMBERS, Batch
+from compute.index.layout import Layout
 
 
 @dataclass(frozen=True)
 class Grid:
-    places: pl.DataFrame
-    """One row per place: place_id, place, population, start_date (day 0; null if never reached) and last_day."""
-    days: pl.DataFrame
-    """For places with a day 0: place_id, date, day (negative before day 0) and ``SERIES``, sorted, no date missing."""
+    """Places that have a day 0."""
+
+    series: dict[str, np.ndarray]
+    """Counts and residential_pct, a row a day and NaN where missing. Rows of other places may lie in between."""
+    origins: np.ndarray
+    """Per place, the row of day 0."""
+    first_day: np.ndarray
+    last_day: np.ndarray
+    """Of the confirmed cases."""
+    population: np.ndarray
+
+    def take(self, names: tuple[str, ...], layout: Layout, first_day: np.ndarray) -> list[np.ndarray]:
+        """Copies of series in a new layout that begins on these days; NaN after a place's last."""
+        rows = layout.count_from(self.origins + first_day)
+        is_after = rows > layout.each_day(self.origins + self.last_day)
+        taken = [self.series[name].take(rows, mode="clip") for name in names]
+        for values in taken:
+            values[is_after] = np.nan
+        return taken
 
 
-def to_grid(panel: pl.DataFrame, settings: IndexSettings) -> Grid:
-    """``panel`` has place, date and confirmed, and may have population and the rest of ``SERIES``."""
-    numbers = [
-        pl.col(name).cast(pl.Float64).fill_nan(None) if name in panel else pl.lit(None, pl.Float64).alias(name)
-        for name in (*SERIES, "population")
-    ]
-    rows = _in_order(panel.select("place", pl.col("date").cast(pl.Date), *numbers))
-    is_in_time = pl.lit(True) if settings.last_date is None else pl.col("date") <= settings.last_date
-    places = _describe(rows, is_in_time, settings.threshold)
-    days = rows.filter(is_in_time).drop("place", "population")
-    days = days.filter(pl.col("date") <= of_place(places, "last_date"), of_place(places, "start_date").is_not_null())
-    day = (pl.col("date").cast(pl.Int32) - of_place(places, "start_date").cast(pl.Int32)).alias("day")
-    return Grid(places.drop("last_date"), _without_gaps(days).with_columns(day))
+def to_grid(batch: Batch) -> tuple[Grid, dict[str, np.ndarray]]:
+    """The grid, and every place's population, start_date (days since 1970) and last_day, NaN where it has none."""
+    layout, settings = Layout(batch.lengths), batch.settings
+    dates = batch.rows["date"].to_physical().to_numpy()
+    series = {
+        name: batch.rows[name].to_numpy() if name in batch.rows else np.full(layout.size, np.nan) for name in NUMBERS
+    }
+    population = np.fmax.reduceat(series.pop("population"), layout.firsts)
+    population[population <= 0] = np.nan
+    first_date = dates[layout.firsts]
+    calendar = Layout(dates[layout.lasts] - first_date + 1)
+    if calendar.size > layout.size:
+        rows = dates + layout.each_day(calendar.firsts - first_date)
+        series = {name: _spread_out(values, rows, calendar.size) for name, values in series.items()}
+
+    confirmed = series["confirmed"]
+    if settings.last_date is not None:
+        is_in_time = calendar.count_from(first_date) <= (settings.last_date - date(1970, 1, 1)).days
+        confirmed = np.where(is_in_time, confirmed, np.nan)
+    is_counted = np.isfinite(confirmed)
+    last_below = calendar.last_marked(confirmed < settings.threshold)
+    origins = calendar.first_marked(is_counted & (np.arange(calendar.size) > calendar.each_day(last_below)))
+    first_day, last_day = calendar.firsts - origins, calendar.last_marked(is_counted) - origins
+    has_start = origins <= calendar.lasts
+    places = {
+        "population": population,
+        "start_date": np.where(has_start, first_date - first_day, np.nan),
+        "last_day": np.where(has_start, last_day, np.nan),
+    }
+    return Grid(series, *(values[has_start] for values in (origins, first_day, last_day, population))), places
 
 
-def of_place(places: pl.DataFrame, name: str) -> pl.Expr:
-    """Each row's value of a column of ``places``: a look-up by position, far cheaper than a join."""
-    return pl.lit(places[name]).gather(pl.col("place_id")).alias(name)
-
-
-def _in_order(rows: pl.DataFrame) -> pl.DataFrame:
-    """Number the places, sorting only if their rows are not already together and in date order."""
-    numbered = rows.with_columns(place_id=pl.col("place").rle_id())
-    is_new_place = pl.col("place_id").diff().fill_null(1) > 0
-    is_ordered = (is_new_place | (pl.col("date") > pl.col("date").shift())).all()
-    if numbered.select(is_ordered & pl.col("place").filter(is_new_place).is_unique().all()).item():
-        return numbered.set_sorted("place_id")
-    numbered = rows.sort("place", "date").with_columns(place_id=pl.col("place").rle_id())
-    repeats = numbered.filter(~is_new_place, pl.col("date") == pl.col("date").shift())
-    if repeats.height:
-        raise ValueError(f"{repeats['place'][0]} appears twice on {repeats['date'][0]}: keep one row a place and date.")
-    return numbered.set_sorted("place_id")
-
-
-def _describe(rows: pl.DataFrame, is_in_time: pl.Expr, threshold: float) -> pl.DataFrame:
-    confirmed = pl.when(is_in_time).then(pl.col("confirmed"))
-    marked = rows.with_columns(
-        below=pl.when(confirmed < threshold).then("date"),
-        counted=pl.when(confirmed.is_not_null()).then("date"),
-    )
-    places = marked.group_by("place_id", maintain_order=True).agg(
-        pl.col("place").first(), pl.col("population").max(), pl.col("below").max(), last_date=pl.col("counted").max()
-    )
-    last_below = of_place(places, "below")
-    starts = (
-        marked.select("place_id", start=pl.when(last_below.is_null() | (pl.col("date") > last_below)).then("counted"))
-        .group_by("place_id", maintain_order=True)
-        .agg(pl.col("start").min())
-    )
-    return (
-        places.drop("below")
-        .with_columns(start_date=starts["start"])
-        .with_columns(last_day=(pl.col("last_date") - pl.col("start_date")).dt.total_days().cast(pl.Int32))
-    )
-
-
-def _without_gaps(days: pl.DataFrame) -> pl.DataFrame:
-    has_gap = (pl.col("place_id").diff() == 0) & (pl.col("date").cast(pl.Int32).diff() > 1)
-    if not days.select(has_gap.any()).item():
-        return days
-    calendar = (
-        days.group_by("place_id", maintain_order=True)
-        .agg(first=pl.col("date").min(), last=pl.col("date").max())
-        .select("place_id", date=pl.date_ranges("first", "last"))
-        .explode("date")
-    )
-    return calendar.join(days, on=["place_id", "date"], how="left", maintain_order="left")
+def _spread_out(values: np.ndarray, rows: np.ndarray, size: int) -> np.ndarray:
+    spread = np.full(size, np.nan)
+    spread[rows] = values
+    return spread

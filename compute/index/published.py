@@ -1,9 +1,10 @@
 """The published estimator of the contact rate: cut at day 0, smooth, identify."""
 
-import polars as pl
+import numpy as np
 
-from compute.index.grid import Grid, of_place
+from compute.index.grid import Grid
 from compute.index.identification import identify
+from compute.index.layout import Layout, tomorrow
 from compute.index.settings import IndexSettings
 from compute.index.smoothing import smooth
 
@@ -14,86 +15,60 @@ RECOVERY_SHARE = 0.1
 """Recoveries count as unreported while under this share of the cases confirmed ``RECOVERY_LAG`` days before."""
 
 
-def estimate(grid: Grid, settings: IndexSettings) -> pl.DataFrame:
-    """One row per place_id and day of the run, with the states, contact_rate and flags."""
-    places = grid.places.with_columns(final_day=_final_day(settings))
-    final_day, last_day = of_place(places, "final_day"), of_place(places, "last_day")
-    counts = (
-        _complete_counts(grid.days)
-        .filter(pl.col("day").is_between(0, final_day + LOOK_AHEAD + settings.reach))
-        .pipe(_flag_recoveries, places)
-        .pipe(_extend, places)
-    )
-    confirmed, recovered, deaths = (
-        pl.col(name) * factor * (1 if decay == 1 else pl.lit(decay).pow(pl.col("day")))
-        for name, factor, decay in zip(
-            ("confirmed", "recovered", "deaths"), settings.factors, settings.factor_decay, strict=True
-        )
-    )
-    infectious = confirmed - recovered - deaths
-    is_missing = infectious.is_null()
-    states = counts.select(
-        "place_id",
-        "day",
-        of_place(places, "population"),
-        infectious=infectious,
-        removed=pl.when(~is_missing).then(recovered + deaths),
-        is_filled=pl.any_horizontal(is_missing.shift(-ahead, fill_value=True) for ahead in range(LOOK_AHEAD + 1)),
-        is_edge=(pl.col("day") < settings.reach) | (pl.col("day") + LOOK_AHEAD + settings.reach > last_day),
-        is_recovery_unreported="is_recovery_unreported",
-        is_deaths_unreported="is_deaths_unreported",
-    )
-    smoothed = smooth(states, ["infectious", "removed"], settings.window)
-    return identify(smoothed, settings.incubation).filter(pl.col("day") <= final_day).drop("population")
+def estimate(grid: Grid, settings: IndexSettings) -> tuple[Layout, dict[str, np.ndarray]]:
+    """Each place's days from day 0, with the states, contact_rate and flags."""
+    final_day = _final_day(grid, settings)
+    # Past the data come empty days, for the smoother to fill and to keep one place from the next.
+    seen_day = np.minimum(grid.last_day, final_day + LOOK_AHEAD + settings.reach)
+    layout = Layout(np.maximum(seen_day, final_day + LOOK_AHEAD) + 1 + settings.reach)
+    day = layout.count_from(np.zeros_like(final_day))
+    confirmed, recovered, deaths = grid.take(("confirmed", "recovered", "deaths"), layout, np.zeros_like(final_day))
+    is_recovery_unreported = _complete(recovered, grid, "recovered", layout, day)
+    is_deaths_unreported = _complete(deaths, grid, "deaths", layout, day)
+    end = np.minimum(final_day, grid.last_day)
+    is_few = recovered[layout.firsts + end] < RECOVERY_SHARE * confirmed[layout.firsts + (end - RECOVERY_LAG).clip(0)]
+
+    for counts, factor, decay in zip(
+        (confirmed, recovered, deaths), settings.factors, settings.factor_decay, strict=True
+    ):
+        if (factor, decay) != (1, 1):
+            counts *= factor * float(decay) ** day
+    removed = recovered + deaths
+    infectious = confirmed - removed
+    is_missing = np.isnan(infectious) | (day > layout.each_day(seen_day))
+    infectious, removed = smooth([infectious, removed], is_missing, settings.window)
+    columns = identify(infectious, removed, layout.each_day(grid.population), settings.incubation) | {
+        "is_filled": is_missing | tomorrow(is_missing | tomorrow(is_missing)),
+        "is_edge": (day < settings.reach) | (day > layout.each_day(grid.last_day - LOOK_AHEAD - settings.reach)),
+        "is_recovery_unreported": is_recovery_unreported | layout.each_day(is_few),
+        "is_deaths_unreported": is_deaths_unreported,
+    }
+    is_in_run = day <= layout.each_day(final_day)
+    return Layout(final_day + 1), {name: values[is_in_run] for name, values in columns.items()}
 
 
-def _final_day(settings: IndexSettings) -> pl.Expr:
+def _final_day(grid: Grid, settings: IndexSettings) -> np.ndarray:
     """The horizon if the smoother can reach it from the data, as it does for Fiji; else the data's last day."""
     if settings.days is None:
-        return pl.col("last_day")
-    is_in_reach = pl.col("last_day") + settings.reach >= settings.days - 1 + LOOK_AHEAD
-    return pl.when(is_in_reach).then(pl.lit(settings.days - 1, pl.Int32)).otherwise("last_day")
+        return grid.last_day
+    horizon = min(int(settings.days), np.iinfo(np.int32).max) - 1
+    return np.where(grid.last_day + settings.reach >= horizon + LOOK_AHEAD, horizon, grid.last_day)
 
 
-def _complete_counts(days: pl.DataFrame) -> pl.DataFrame:
-    """Count no removals before their first report and no new ones after their last. Gaps between reports stay."""
-    for name, flag in (("recovered", "is_recovery_unreported"), ("deaths", "is_deaths_unreported")):
-        count = pl.col(name)
-        if days[name].null_count() in (0, days.height):
-            days = days.with_columns(count.fill_null(0), count.is_null().alias(flag))
-            continue
-        before, after = count.forward_fill().over("place_id"), count.backward_fill().over("place_id")
-        is_outside = before.is_null() | after.is_null()
-        days = days.with_columns(
-            pl.when(is_outside).then(before.fill_null(0)).otherwise(count).alias(name), is_outside.alias(flag)
-        )
-    return days
+def _complete(counts: np.ndarray, grid: Grid, name: str, layout: Layout, day: np.ndarray) -> np.ndarray:
+    """Count no removals before their first report and no new ones after their last, and say on which days.
 
-
-def _flag_recoveries(counts: pl.DataFrame, places: pl.DataFrame) -> pl.DataFrame:
-    """Flag all days of a place whose recoveries are implausibly few at the end of the run."""
-    end = pl.min_horizontal(of_place(places, "final_day"), of_place(places, "last_day"))
-    ends = (
-        counts.filter((pl.col("day") == end) | (pl.col("day") == (end - RECOVERY_LAG).clip(lower_bound=0)))
-        .group_by("place_id")
-        .agg(is_few=pl.col("recovered").last() < RECOVERY_SHARE * pl.col("confirmed").first())
-    )
-    is_few = of_place(places.join(ends, on="place_id", how="left", maintain_order="left"), "is_few")
-    return counts.with_columns(pl.col("is_recovery_unreported") | is_few.fill_null(False))
-
-
-def _extend(counts: pl.DataFrame, places: pl.DataFrame) -> pl.DataFrame:
-    """Add empty days where the run looks past the end of the data, for the smoother to fill."""
-    last_rows = counts.filter(pl.col("day") == of_place(places, "last_day"))
-    beyond = (
-        last_rows.select(
-            "place_id",
-            "is_recovery_unreported",
-            "is_deaths_unreported",
-            day=pl.int_ranges(pl.col("day") + 1, of_place(places, "final_day") + LOOK_AHEAD + 1, dtype=pl.Int32),
-        )
-        .explode("day")
-        .drop_nulls("day")
-    )
-    counts = counts.drop("date", "residential_pct")
-    return counts.merge_sorted(pl.concat([counts.clear(), beyond], how="diagonal"), "place_id", maintain_order=True)
+    Gaps between reports stay.
+    """
+    source = grid.series[name]
+    if not np.isnan(source).any():
+        return np.zeros(layout.size, bool)
+    history = Layout(grid.last_day - grid.first_day + 1)
+    (reported,) = grid.take((name,), history, grid.first_day)
+    first, last = history.first_marked(~np.isnan(reported)), history.last_marked(~np.isnan(reported))
+    origins = history.firsts - grid.first_day
+    day = np.minimum(day, layout.each_day(grid.last_day))
+    is_before, is_after = day < layout.each_day(first - origins), day > layout.each_day(last - origins)
+    counts[is_after] = layout.each_day(reported[last])[is_after]
+    counts[is_before] = 0
+    return is_before | is_after

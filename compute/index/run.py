@@ -1,16 +1,20 @@
 """The one function behind the benchmark, every variant, the app's sliders and a user's own file."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from compute.index import published
-from compute.index.anchoring import anchor, distancing, on_scale
-from compute.index.grid import of_place, to_grid
+from compute.index.anchoring import anchor, distancing, on_scale, residential_on_day_0
+from compute.index.batches import Batch, to_batches
+from compute.index.grid import to_grid
+from compute.index.layout import Layout
+from compute.index.notes import with_notes
 from compute.index.settings import IndexSettings
 from compute.tasks import TaskRunner, run_serially
 
-LEVELS = {"distancing": "contact_rate", "distancing_low": "contact_rate_high", "distancing_high": "contact_rate_low"}
 PLACE_FLAGS = ("is_anchor_floored", "is_zeta_replaced")
 
 
@@ -28,66 +32,69 @@ def compute_index(panel: pl.DataFrame, settings: IndexSettings, run_tasks: TaskR
 
     ``panel`` has place, date and cumulative confirmed; recovered, deaths, population and residential_pct are optional.
     """
-    grid = to_grid(panel, settings)
-    if settings.method == "published":
-        contact = published.estimate(grid, settings)
+    names, batches = to_batches(panel, settings)
+    parts = run_tasks(_estimate, batches, "Computing places")
+    places = pl.DataFrame(
+        {name: np.concatenate([part.places[name] for part in parts]) for name in parts[0].places}, nan_to_null=True
+    ).select(names, pl.all())
+    places = places.cast({"start_date": pl.Int32, "last_day": pl.Int32, "n_rows": pl.Int32, "n_days": pl.Int32})
+    places = with_notes(anchor(places, settings), settings)
+    daily, level = pl.concat(_daily(parts, places), rechunk=False), pl.col("distancing")
+    midis = level * 100 if settings.scale == "percent" else on_scale(level, daily["distancing"])
+    daily = daily.select(*daily.columns[:4], midis.alias("midis"), *daily.columns[4:])
+    return IndexResult(daily, places.drop("last_day", "n_rows").cast({"start_date": pl.Date}))
+
+
+@dataclass(frozen=True)
+class _Part:
+    """What a batch says by itself. Footnote 10 and equation 16 need the whole run."""
+
+    places: dict[str, np.ndarray]
+    days: dict[str, np.ndarray]
+
+
+def _estimate(batch: Batch) -> _Part:
+    grid, places = to_grid(batch)
+    if batch.settings.method == "published":
+        layout, days = published.estimate(grid, batch.settings)
     else:
         # Imported here because numba is slow to load, and the published method does without it.
         from compute.index.corrected.estimate import estimate
 
-        contact = estimate(grid, settings, run_tasks)
-    places = anchor(grid, contact, settings)
-    daily = contact.with_columns(
-        distancing(pl.col(rate), of_place(places, "zeta")).alias(name)
-        for name, rate in LEVELS.items()
-        if rate in contact
-    ).drop("contact_rate_low", "contact_rate_high", strict=False)
-    places = _with_notes(places, daily, settings)
-    daily = daily.filter(of_place(places, "is_computed"))
-    level = pl.col("distancing")
-    daily = daily.select(
-        of_place(places, "place"),
-        "day",
-        (of_place(places, "start_date").cast(pl.Int32) + pl.col("day")).cast(pl.Date).alias("date"),
-        level,
-        (level * 100 if settings.scale == "percent" else on_scale(level, daily["distancing"])).alias("midis"),
-        pl.col("^distancing_.*$"),
-        pl.exclude("place_id", "day", "^distancing.*$", "^is_.*$"),
-        pl.col("^is_.*$"),
-        *(of_place(places, flag) for flag in PLACE_FLAGS),
-    )
-    return IndexResult(daily, places.drop("place_id", "last_day"))
+        layout, days = estimate(grid, batch.settings)
+    for name, values in {
+        "n_rows": layout.lengths,
+        "n_days": layout.lengths - layout.total(np.isnan(days["contact_rate"])),
+        "contact_rate": days["contact_rate"][layout.firsts],
+        "residential_pct": residential_on_day_0(grid, batch.settings),
+    }.items():
+        places[name] = np.full(batch.lengths.size, np.nan)
+        places[name][~np.isnan(places["start_date"])] = values
+    return _Part(places, days)
 
 
-def _with_notes(places: pl.DataFrame, daily: pl.DataFrame, settings: IndexSettings) -> pl.DataFrame:
-    counts = daily.group_by("place_id").agg(n_rows=pl.len(), n_days=pl.col("distancing").count())
-    n_rows, n_days = pl.col("n_rows"), pl.col("n_days").fill_null(0)
-    too_short = "its data end on day {}, and the model needs at least three days from day 0"
-    no_start = "the contact rate on day 0 is zero or undefined, so nothing fixes its scale: check the counts, the "
-    undefined = "{} days are null: no data within the window, no active cases, or more cases than people"
-    reason = (
-        pl.when(pl.col("start_date").is_null())
-        .then(pl.lit(f"confirmed cases never reach and stay at the threshold of {settings.threshold:g}"))
-        .when(pl.col("last_day") < published.LOOK_AHEAD)
-        .then(pl.format(too_short, "last_day"))
-        .when(n_days == 0)
-        .then(pl.lit(no_start + "population and the mobility there, or move the threshold"))
-    )
-    shortfall = pl.concat_str(
-        pl.when(n_rows > pl.col("last_day") + 1)
-        .then(pl.format("its data end on day {}, and the smoother filled in the rest", "last_day"))
-        .when(n_rows < (settings.days or 0))
-        .then(pl.format(f"its data end on day {{}}, so it has {{}} of {settings.days} days", "last_day", n_rows)),
-        pl.when(n_days < n_rows).then(pl.format(undefined, n_rows - n_days)),
-        separator="; ",
-        ignore_nulls=True,
-    )
-    return (
-        places.join(counts, on="place_id", how="left", maintain_order="left")
-        .with_columns(
-            is_computed=reason.is_null(),
-            note=pl.coalesce(reason, shortfall.replace("", None)),
-            n_days=pl.when(reason.is_null()).then(n_days).otherwise(0).cast(pl.Int32),
+def _daily(parts: list[_Part], places: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """Part by part, the rows of the places that could be computed, with distancing."""
+    known = places.select("is_computed", "zeta", *PLACE_FLAGS, pl.col("n_rows", "start_date").fill_null(0))
+    columns, end = {column.name: column.to_numpy() for column in known}, 0
+    for part in parts:
+        first, end = end, end + part.places["n_rows"].size
+        is_computed, n_rows, days = columns["is_computed"][first:end], columns["n_rows"][first:end], dict(part.days)
+        if n_rows[~is_computed].any():
+            days = {name: values[is_computed.repeat(n_rows)] for name, values in days.items()}
+        computed, layout = first + np.flatnonzero(is_computed), Layout(n_rows[is_computed])
+        zeta, start_date, *flags = (
+            layout.each_day(columns[name][computed]) for name in ("zeta", "start_date", *PLACE_FLAGS)
         )
-        .drop("n_rows")
-    )
+        day = layout.count_from(np.zeros_like(computed)).astype(np.int32)
+        levels = {"distancing": distancing(days["contact_rate"], zeta)}
+        if "contact_rate_low" in days:
+            levels["distancing_low"] = distancing(days.pop("contact_rate_high"), zeta)
+            levels["distancing_high"] = distancing(days.pop("contact_rate_low"), zeta)
+        keys = {"place": places["place"].gather(layout.each_day(computed.astype(np.uint32))), "day": day}
+        numbers = levels | days | dict(zip(PLACE_FLAGS, flags, strict=True))
+        yield pl.DataFrame(
+            keys
+            | {"date": pl.Series(day + start_date).cast(pl.Date)}
+            | {name: pl.Series(values, nan_to_null=True) for name, values in numbers.items()}
+        )

@@ -1,8 +1,9 @@
-"""The paper's Gaussian filter, for all places in one pass."""
+"""The paper's Gaussian filter."""
 
 import numpy as np
-import polars as pl
-from scipy.ndimage import correlate1d
+
+FAST_TAPS = 10
+"""NumPy correlates kernels up to this long several times faster per weight, so a longer one is applied in pieces."""
 
 
 def gaussian_weights(window: int) -> np.ndarray:
@@ -10,24 +11,24 @@ def gaussian_weights(window: int) -> np.ndarray:
     return np.exp(-0.5 * (offsets / (window / 5)) ** 2)
 
 
-def smooth(frame: pl.DataFrame, columns: list[str], window: int) -> pl.DataFrame:
-    """Replace ``columns``, which are null on the same rows, by their centred Gaussian means.
+def smooth(series: list[np.ndarray], is_missing: np.ndarray, window: int) -> list[np.ndarray]:
+    """Centred Gaussian means, with weights renormalised over the days that are not missing; NaN with none in reach.
 
-    ``frame`` holds consecutive days, in order of place_id. Weights are renormalised over the days that have a value;
-    a day with none in reach stays null.
+    Half a window of missing days between places lets one long filter serve them all without mixing them.
     """
-    if frame.is_empty():
-        return frame
-    # Half a window of zeros between places lets one long filter serve them all without mixing them.
-    slots = np.arange(frame.height) + frame["place_id"].rle_id().to_numpy().astype(np.int64) * (window // 2)
-    padded = np.zeros(slots[-1] + 1)
-    weights = gaussian_weights(window)
+    weights, size = gaussian_weights(window), is_missing.size
+    padded = np.zeros(size + window - 1)
+    inner = padded[window // 2 : window // 2 + size]
 
-    def weighted_sum(values: pl.Series) -> pl.Series:
-        padded[slots] = values.to_numpy()
-        return pl.Series(values.name, correlate1d(padded, weights, mode="constant")[slots])
+    def weighted_sum(values: np.ndarray | float) -> np.ndarray:
+        inner[:] = values
+        inner[is_missing] = 0
+        total = np.zeros(size)
+        for first in range(0, window if size else 0, FAST_TAPS):
+            piece = weights[first : first + FAST_TAPS]
+            total += np.correlate(padded[first : first + size + piece.size - 1], piece)
+        return total
 
-    total_weight = weighted_sum(frame[columns[0]].is_not_null())
-    return frame.with_columns(
-        (weighted_sum(frame[name].fill_null(0)) / total_weight).fill_nan(None) for name in columns
-    )
+    total_weight = weighted_sum(1.0)
+    total_weight[total_weight == 0] = np.nan
+    return [weighted_sum(values) / total_weight for values in series]

@@ -1,21 +1,15 @@
-"""From a grid of counts to the contact rate, the reproduction number and their bands, a batch of places at a time."""
-
-import itertools
-from dataclasses import dataclass
+"""From a grid of counts to the contact rate, the reproduction number and their bands."""
 
 import numpy as np
-import polars as pl
 
 from compute.index.corrected.fit import FEWEST_SUSCEPTIBLE, Fit, Problem, fit
 from compute.index.corrected.removal import estimate_removal
-from compute.index.corrected.reports import Reports, latest, read_reports, soonest
-from compute.index.corrected.series import Layout
-from compute.index.grid import Grid, of_place
+from compute.index.corrected.reports import Reports, read_reports
+from compute.index.corrected.series import stock, weekly_mean
+from compute.index.grid import Grid
+from compute.index.layout import Layout, latest, soonest, tomorrow
 from compute.index.settings import IndexSettings
-from compute.tasks import TaskRunner
 
-BATCH_DAYS = 16_000
-"""Place-days in a task: few enough for the working arrays to stay in the processor's cache."""
 FIRST_CASES = 10
 """A place's history is used from this many confirmed cases on."""
 FEWEST_REPORTS = 3
@@ -33,31 +27,13 @@ GENERATION_SHAPE = 4
 """Of the gamma distribution of generation times, whose standard deviation is thus half its mean."""
 
 
-@dataclass(frozen=True)
-class Batch:
-    days: pl.DataFrame
-    settings: IndexSettings
-
-
-def estimate(grid: Grid, settings: IndexSettings, run_tasks: TaskRunner) -> pl.DataFrame:
-    """One row per place_id and day of the run, with the states, contact_rate, its band and the flags."""
-    days = grid.days.select(
-        "place_id", "day", "confirmed", "recovered", "deaths", of_place(grid.places, "population")
-    ).filter(of_place(grid.places, "last_day") >= 0)
-    firsts = _bounds(days)[:-1]
-    cuts = [*firsts[np.diff(firsts // BATCH_DAYS, prepend=-1) > 0].tolist(), days.height]
-    batches = [Batch(days[first:end], settings) for first, end in itertools.pairwise(cuts)]
-    if not batches:
-        stand_in = pl.DataFrame([[0, 0], [0, 1], *[[settings.threshold] * 2] * 4], days.schema, orient="col")
-        return estimate_batch(Batch(stand_in, settings)).clear()
-    return pl.concat(run_tasks(estimate_batch, batches, "Fitting places"), rechunk=False)
-
-
-def estimate_batch(batch: Batch) -> pl.DataFrame:
-    settings, days = batch.settings, _history(batch)
-    layout, day = Layout(_bounds(days)), days["day"].to_numpy()
-    counts = np.stack([days[name].to_numpy() for name in ("confirmed", "recovered", "deaths")])
-    population = days["population"].to_numpy()
+def estimate(grid: Grid, settings: IndexSettings) -> tuple[Layout, dict[str, np.ndarray]]:
+    """Each place's days from day 0, with the states, contact_rate, its band and the flags."""
+    first_day = _first_day(grid, settings)
+    layout = Layout(grid.last_day - first_day + 1)
+    day, population = layout.count_from(first_day), layout.each_day(grid.population)
+    counts = np.stack(grid.take(("confirmed", "recovered", "deaths"), layout, first_day))
+    counts[np.isinf(counts)] = np.nan
     factors = _factors(day, settings)
     reports = read_reports(layout, counts[0])
     day_0 = np.flatnonzero(day == 0)
@@ -75,7 +51,7 @@ def estimate_batch(batch: Batch) -> pl.DataFrame:
     fitted = fit(problem)
     is_known, is_extrapolated = _support(layout, reports)
     is_known &= (fitted.susceptible > FEWEST_SUSCEPTIBLE) & (fitted.susceptible_variance < SUSCEPTIBLE_DOUBT**2)
-    spread = np.exp(BAND * np.sqrt(fitted.contact_variance + fitted.susceptible_variance + _removal_variance(problem, fitted)))
+    spread = _band_factor(fitted.contact_variance + fitted.susceptible_variance + _removal_variance(problem, fitted))
     exposed, infectious = fitted.new_cases * settings.incubation / population, fitted.infectious / population
     numbers = {
         "contact_rate": fitted.contact_rate,
@@ -83,7 +59,7 @@ def estimate_batch(batch: Batch) -> pl.DataFrame:
         "contact_rate_high": fitted.contact_rate * spread,
         **_reproduction(layout, fitted, settings),
         "infectious": infectious,
-        "removed": 1 - fitted.susceptible - exposed - infectious,
+        "removed": np.maximum(1 - fitted.susceptible - exposed - infectious, 0),
         "removal_rate": problem.removal.rate,
         "exposed_ratio": fitted.new_cases * settings.incubation / fitted.infectious,
         "exposed": exposed,
@@ -95,25 +71,19 @@ def estimate_batch(batch: Batch) -> pl.DataFrame:
         "is_few_cases": fitted.new_cases < FEW_CASES * factors[0],
         "is_extrapolated": is_extrapolated,
     }
-    rows = np.flatnonzero((day >= 0) & (day < (settings.days or np.inf)))
-    blank = np.where(is_known[rows], 0, np.nan)
-    return pl.DataFrame(
-        {"place_id": days["place_id"].to_numpy()[rows], "day": day[rows]}
-        | {name: values[rows] + blank for name, values in numbers.items()}
-        | {name: values[rows] for name, values in flags.items()},
-        nan_to_null=True,
-    )
+    horizon = min(settings.days or np.inf, layout.size)
+    is_in_run = (day >= 0) & (day < horizon)
+    blank = np.where(is_known, 0, np.nan)[is_in_run]
+    columns = {name: values[is_in_run] + blank for name, values in numbers.items()}
+    return Layout(layout.total(is_in_run)), columns | {name: values[is_in_run] for name, values in flags.items()}
 
 
-def _bounds(days: pl.DataFrame) -> np.ndarray:
-    return np.append(np.flatnonzero(np.diff(days["place_id"].to_numpy().astype(np.int64), prepend=-1)), days.height)
-
-
-def _history(batch: Batch) -> pl.DataFrame:
-    """Each place from the day it had enough cases to say anything."""
-    layout = Layout(_bounds(batch.days))
-    is_enough = batch.days["confirmed"].to_numpy() >= min(FIRST_CASES, batch.settings.threshold)
-    return batch.days.filter(np.arange(is_enough.size) >= layout.each_day(soonest(is_enough)[layout.firsts]))
+def _first_day(grid: Grid, settings: IndexSettings) -> np.ndarray:
+    """The day from which a place has enough cases to say anything."""
+    before = Layout(1 - grid.first_day)
+    (confirmed,) = grid.take(("confirmed",), before, grid.first_day)
+    is_enough = np.isfinite(confirmed) & (confirmed >= min(FIRST_CASES, settings.threshold))
+    return before.first_marked(is_enough) - before.lasts
 
 
 def _factors(day: np.ndarray, settings: IndexSettings) -> np.ndarray:
@@ -130,7 +100,7 @@ def _factors(day: np.ndarray, settings: IndexSettings) -> np.ndarray:
 
 def _support(layout: Layout, reports: Reports) -> tuple[np.ndarray, np.ndarray]:
     """Whether a day is near enough to reported cases for an estimate, and whether that estimate is a forecast."""
-    rows = np.arange(layout.bounds[-1])
+    rows = np.arange(layout.size)
     has_cases = np.zeros(rows.size, bool)
     has_cases[(reports.firsts + reports.lengths - 1)[reports.counts > 0]] = True
     before, after = latest(has_cases), soonest(has_cases)
@@ -139,24 +109,31 @@ def _support(layout: Layout, reports: Reports) -> tuple[np.ndarray, np.ndarray]:
     is_near = np.where(np.isinf(until), since <= LONGEST_FORECAST + 1, np.minimum(since, until) <= LONGEST_SILENCE)
     is_enough = layout.each_day(layout.total(has_cases * 1) >= FEWEST_REPORTS)
     # Equation 14 needs the cases of the next two days.
-    return is_near & is_enough, np.isinf(until) | np.isinf(np.roll(until, -1))
+    return is_near & is_enough, np.isinf(until) | np.isinf(tomorrow(until))
+
+
+def _band_factor(log_variance: np.ndarray) -> np.ndarray:
+    # The cap only keeps the exponential finite on days without any information.
+    return np.exp(BAND * np.sqrt(log_variance.clip(0, 100)))
 
 
 def _removal_variance(problem: Problem, fitted: Fit) -> np.ndarray:
     """What doubt about the removal rate adds to the variance of the log contact rate, through the infectious."""
     layout, removal = problem.layout, problem.removal
     growth = 1 - removal.rate + fitted.new_cases / fitted.infectious
-    shift = layout.stock(np.zeros(layout.firsts.size), removal.doubt * removal.rate / growth, (1 - removal.rate) / growth)
+    shift = stock(
+        layout, np.zeros(layout.firsts.size), removal.doubt * removal.rate / growth, (1 - removal.rate) / growth
+    )
     return (shift - layout.each_day(np.where(problem.anchors >= 0, shift[problem.anchors], 0))) ** 2
 
 
 def _reproduction(layout: Layout, fitted: Fit, settings: IndexSettings) -> dict[str, np.ndarray]:
     """From the growth of fitted new cases, for gamma-distributed generation times (Wallinga & Lipsitch 2007)."""
     exposures = fitted.contact_rate * fitted.susceptible * fitted.infectious / fitted.new_cases
-    spread = np.exp(BAND * np.sqrt(fitted.exposure_variance))
+    spread = _band_factor(fitted.exposure_variance)
     numbers = {}
     for suffix, per_case in (("", exposures), ("_low", exposures / spread), ("_high", exposures * spread)):
-        growth = layout.weekly_mean(np.log1p((per_case - 1) / settings.incubation))
+        growth = weekly_mean(layout, np.log1p((per_case - 1) / settings.incubation))
         base = np.maximum(1 + growth * settings.generation_time / GENERATION_SHAPE, 0)
         numbers[f"reproduction_number{suffix}"] = base**GENERATION_SHAPE
     return numbers
@@ -164,7 +141,7 @@ def _reproduction(layout: Layout, fitted: Fit, settings: IndexSettings) -> dict[
 
 def _report_flags(layout: Layout, reports: Reports, fitted: Fit) -> dict[str, np.ndarray]:
     """Each on the date of the count that was repaired, which is the day after its row."""
-    is_end = np.zeros(layout.bounds[-1], bool)
+    is_end = np.zeros(layout.size, bool)
     is_end[reports.firsts + reports.lengths - 1] = True
     flags = {
         "is_spread": reports.each_day((reports.lengths > 1) & ~np.isnan(reports.counts)),

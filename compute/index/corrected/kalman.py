@@ -14,7 +14,7 @@ TREND_KEPT = 0.95
 """Share of the contact rate's trend that lasts from one day to the next."""
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 def smooth_states(
     bounds: np.ndarray,
     start: np.ndarray,
@@ -39,17 +39,18 @@ def smooth_states(
     ``variances``: of the log contact rate less that on the place's row in ``anchors`` (-1 for none), and of log
     exposures per new case.
     """
-    kept = np.empty((residual.size, 15))
     for place in range(bounds.size - 1):
         first, end, s = bounds[place], bounds[place + 1], start[place]
+        # Per day: the predicted covariance's upper triangle, one over the innovation's variance, the predicted mean.
+        kept = np.empty((end - first, 15))
         mean = (s[0], s[1], s[2], s[3])
         p = ((s[4], 0.0, 0.0, 0.0), (0.0, s[5], 0.0, 0.0), (0.0, 0.0, s[6], 0.0), (0.0, 0.0, 0.0, s[7]))
         for t in range(first, end):
-            weight = precision[t] / (1 + precision[t] * p[0][0])
-            kept[t, 0], kept[t, 1], kept[t, 2], kept[t, 3] = p[0]
-            kept[t, 4], kept[t, 5], kept[t, 6] = p[1][1], p[1][2], p[1][3]
-            kept[t, 7], kept[t, 8], kept[t, 9], kept[t, 10] = p[2][2], p[2][3], p[3][3], weight
-            kept[t, 11], kept[t, 12], kept[t, 13], kept[t, 14] = mean
+            k, weight = kept[t - first], precision[t] / (1 + precision[t] * p[0][0])
+            k[0], k[1], k[2], k[3] = p[0]
+            k[4], k[5], k[6] = p[1][1], p[1][2], p[1][3]
+            k[7], k[8], k[9], k[10] = p[2][2], p[2][3], p[3][3], weight
+            k[11], k[12], k[13], k[14] = mean
             a, b, shift, v = shares[0, t], shares[1, t], shocks[0, t], p[0]
             mean = _forward(_plus(mean, v, weight * (residual[t] - mean[0])), a, b)
             mean = _plus(mean, (gaps[0, t], gaps[1, t], gaps[2, t], gaps[3, t]), 1.0)
@@ -75,12 +76,13 @@ def smooth_states(
         for t in range(end - 1, first - 1, -1):
             evidence[2, t], evidence[3, t] = r[0] + r[1], n[0][0] + 2 * n[0][1] + n[1][1]
             evidence[4, t], evidence[5, t], evidence[6, t], evidence[7, t] = r[2], n[2][2], r[3], n[3][3]
-            a, b, weight = shares[0, t], shares[1, t], kept[t, 10]
+            k = kept[t - first]
+            a, b, weight = shares[0, t], shares[1, t], k[10]
             p = (
-                (kept[t, 0], kept[t, 1], kept[t, 2], kept[t, 3]),
-                (kept[t, 1], kept[t, 4], kept[t, 5], kept[t, 6]),
-                (kept[t, 2], kept[t, 5], kept[t, 7], kept[t, 8]),
-                (kept[t, 3], kept[t, 6], kept[t, 8], kept[t, 9]),
+                (k[0], k[1], k[2], k[3]),
+                (k[1], k[4], k[5], k[6]),
+                (k[2], k[5], k[7], k[8]),
+                (k[3], k[6], k[8], k[9]),
             )
             r = _backward(r, a, b)
             w, x, y, z = _backward(n[0], a, b), _backward(n[1], a, b), _backward(n[2], a, b), _backward(n[3], a, b)
@@ -91,7 +93,7 @@ def smooth_states(
                 _backward((w[3], x[3], y[3], z[3]), a, b),
             )
             v = _times((w, x, y, z), p[0])
-            score = weight * (residual[t] - kept[t, 11] - _dot(p[0], r))
+            score = weight * (residual[t] - k[11] - _dot(p[0], r))
             information = weight + weight * weight * _dot(p[0], v)
             evidence[0, t], evidence[1, t] = score, information
             r, w = (r[0] + score, r[1], r[2], r[3]), _plus(w, v, -weight)
@@ -101,48 +103,50 @@ def smooth_states(
                 (w[2], x[2], y[2], y[3]),
                 (w[3], x[3], y[3], z[3]),
             )
-            mean = _plus((kept[t, 11], kept[t, 12], kept[t, 13], kept[t, 14]), _times(p, r), 1.0)
+            mean = _plus((k[11], k[12], k[13], k[14]), _times(p, r), 1.0)
             correction[0, t], correction[1, t], correction[2, t], correction[3, t] = mean
             if variances.shape[1]:
                 v = _plus((0.0, 0.0, 1.0, 0.0), _times(n, p[2]), -1.0)
                 variances[0, t] = _dot(p[2], v)
-                kept[t, 11], kept[t, 12], kept[t, 13], kept[t, 14] = v
+                k[11], k[12], k[13], k[14] = v
                 v = _times(p, (-1.0, 1.0, 1.0, 0.0))
                 variances[1, t] = v[1] + v[2] - v[0] - _dot(v, _times(n, v))
 
         anchor = anchors[place]
         if variances.shape[1] and anchor >= 0:
             # The covariance with the anchor's day travels forward through the filter (section 4.7).
-            v, own = (kept[anchor, 2], kept[anchor, 5], kept[anchor, 7], kept[anchor, 8]), variances[0, anchor]
+            k = kept[anchor - first]
+            v, own = (k[2], k[5], k[7], k[8]), variances[0, anchor]
             for t in range(anchor, end):
-                variances[0, t] += own - 2 * _dot(v, (kept[t, 11], kept[t, 12], kept[t, 13], kept[t, 14]))
-                v = _plus(v, (kept[t, 0], kept[t, 1], kept[t, 2], kept[t, 3]), -kept[t, 10] * v[0])
+                k = kept[t - first]
+                variances[0, t] += own - 2 * _dot(v, (k[11], k[12], k[13], k[14]))
+                v = _plus(v, (k[0], k[1], k[2], k[3]), -k[10] * v[0])
                 v = _forward(v, shares[0, t], shares[1, t])
 
 
-@njit
+@njit(fastmath={"contract"})
 def _forward(x: Vector, exposure: float, onset: float) -> Vector:
     """The transition matrix times ``x``."""
     return (x[0] + exposure * (x[1] + x[2] - x[0]), x[1] + onset * (x[0] - x[1]), x[2] + x[3], TREND_KEPT * x[3])
 
 
-@njit
+@njit(fastmath={"contract"})
 def _backward(x: Vector, exposure: float, onset: float) -> Vector:
     """The transposed transition matrix times ``x``."""
     moved = onset * x[1] - exposure * x[0]
     return (x[0] + moved, x[1] - moved, exposure * x[0] + x[2], x[2] + TREND_KEPT * x[3])
 
 
-@njit
+@njit(fastmath={"contract"})
 def _plus(x: Vector, y: Vector, times: float) -> Vector:
     return (x[0] + times * y[0], x[1] + times * y[1], x[2] + times * y[2], x[3] + times * y[3])
 
 
-@njit
+@njit(fastmath={"contract"})
 def _dot(x: Vector, y: Vector) -> float:
     return (x[0] * y[0] + x[1] * y[1]) + (x[2] * y[2] + x[3] * y[3])
 
 
-@njit
+@njit(fastmath={"contract"})
 def _times(m: Matrix, x: Vector) -> Vector:
     return (_dot(m[0], x), _dot(m[1], x), _dot(m[2], x), _dot(m[3], x))

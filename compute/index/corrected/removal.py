@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compute.index.corrected.reports import latest, soonest
-from compute.index.corrected.series import Layout
+from compute.index.corrected.series import nearby, stock
+from compute.index.layout import Layout, tomorrow
 from compute.index.settings import STATED_REMOVAL_RATE
 
 PLAUSIBLE = (1 / 60, 0.6)
@@ -40,16 +40,16 @@ def estimate_removal(layout: Layout, counts: np.ndarray, factors: np.ndarray, st
     )
     removals = recoveries + deaths
     first = [series[layout.firsts] * factor[layout.firsts] for (series, _), factor in zip(filled, factors, strict=True)]
-    active = layout.stock(first[0] - first[1] - first[2], cases - removals)
+    active = stock(layout, first[0] - first[1] - first[2], cases - removals)
     is_used = is_reported & (recoveries >= 0) & (active > 0)
-    flow, stock = layout.nearby(removals * is_used, active * is_used, REACH)
-    local = flow / np.maximum(stock, 1e-300)
+    flow, exposure = nearby(layout, removals * is_used, active * is_used, REACH)
+    local = flow / np.maximum(exposure, 1e-300)
 
     # Errors in daily counts pile up in the active cases, and swamp them once a wave has passed.
     error = _squared_noise(layout, cases) + _squared_noise(layout, removals)
-    noise = (layout.stock(np.ones(n_places), error) + 1) / np.maximum(active, 1e-9) ** 2 + 1 / np.maximum(flow, 1e-9)
+    noise = (stock(layout, np.ones(n_places), error) + 1) / np.maximum(active, 1e-9) ** 2 + 1 / np.maximum(flow, 1e-9)
     is_believed = is_reported & (local > PLAUSIBLE[0]) & (local < PLAUSIBLE[1]) & (noise < 1)
-    is_enough = layout.total(is_believed * 1.0) >= np.minimum(ENOUGH_DAYS, np.diff(layout.bounds) / 3)
+    is_enough = layout.total(is_believed * 1.0) >= np.minimum(ENOUGH_DAYS, layout.lengths / 3)
     is_believed &= layout.each_day(is_enough)
 
     log_rate = np.log(np.where(is_believed, local, fallback))
@@ -70,21 +70,22 @@ def estimate_removal(layout: Layout, counts: np.ndarray, factors: np.ndarray, st
 
 def _between_reports(layout: Layout, cumulative: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The series run geometrically from one change to the next, and whether each day lies between two close ones."""
-    is_known = ~np.isnan(cumulative)
-    is_first = np.zeros(cumulative.size, bool)
-    is_first[layout.firsts] = True
-    level = np.nan_to_num(cumulative).clip(min=0)[latest(is_known | is_first)]
-    is_change = is_first | (level != np.roll(level, 1))
-    start, end = latest(is_change), np.append(soonest(is_change)[1:], 0)
-    is_open = is_first[end] | ~is_change[end]
-    rows = np.arange(level.size)
-    share = np.where(is_open, 0, (rows - start) / np.maximum(end - start, 1))
-    filled = (level + 1) * ((level[end] + 1) / (level + 1)) ** share - 1
-    return filled, ~is_open & (end - start <= LONGEST_PAUSE) & is_known[start]
+    is_known = np.isfinite(cumulative)
+    is_known[layout.firsts] = True
+    known = np.flatnonzero(is_known)
+    level = np.fmax(cumulative[known], 0)
+    is_first = np.isin(known, layout.firsts, kind="table")
+    is_change = is_first | (np.diff(level, prepend=-1) != 0)
+    runs, level = Layout(np.diff(known[is_change], append=layout.size)), level[is_change]
+    is_open = tomorrow(is_first[is_change])
+    growth = np.where(is_open, 0, np.log((tomorrow(level) + 1) / (level + 1)) / runs.lengths)
+    days = runs.count_from(np.zeros_like(runs.firsts))
+    filled = runs.each_day(level + 1) * np.exp(runs.each_day(growth) * days) - 1
+    return filled, runs.each_day(~is_open & (runs.lengths <= LONGEST_PAUSE) & ~np.isnan(cumulative[runs.firsts]))
 
 
 def _squared_noise(layout: Layout, daily: np.ndarray) -> np.ndarray:
     """From second differences, which a smooth curve hardly has."""
     bend = np.nan_to_num(layout.change(layout.change(daily)))
-    bend[np.maximum(layout.bounds[1:] - 3, layout.firsts)] = 0
+    bend[np.maximum(layout.lasts - 2, layout.firsts)] = 0
     return bend**2 / 6

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compute.index.corrected.series import Layout
+from compute.index.layout import Layout, latest, tomorrow
 
 TRICKLE = 0.15
 """A day under this share of the weeks on both sides of it is a day off, whose cases come with the next report."""
@@ -46,8 +46,8 @@ def read_reports(layout: Layout, confirmed: np.ndarray) -> Reports:
     is_revised = added < 0
     added[is_last] = 0
     ends = (added != 0) | is_last
-    ends[layout.bounds[1:] - 2] = True
-    is_final = np.roll(is_last, -1)
+    ends[layout.lasts - 1] = True
+    is_final = tomorrow(is_last)
 
     even = _reports(ends, added, is_last | is_revised, is_revised, np.zeros_like(ends)).daily
     before, after = (_week(layout, even, side).mean for side in (-1, 1))
@@ -63,16 +63,6 @@ def read_reports(layout: Layout, confirmed: np.ndarray) -> Reports:
         else:
             is_void[row] = True
     return _reports(ends, added, is_void, is_revised, is_dump)
-
-
-def latest(is_marked: np.ndarray) -> np.ndarray:
-    """For each row, the last marked row up to it; 0 if there is none."""
-    return np.maximum.accumulate(np.arange(is_marked.size) * is_marked)
-
-
-def soonest(is_marked: np.ndarray) -> np.ndarray:
-    """For each row, the first marked row from it on; the last row if there is none."""
-    return is_marked.size - 1 - latest(is_marked[::-1])[::-1]
 
 
 def _reports(
@@ -100,10 +90,10 @@ class _Week:
 def _week(layout: Layout, daily: np.ndarray, side: int) -> _Week:
     """Over the seven days before (``side`` -1) or after (1) each day; NaN if none of them has a count."""
     slots = np.arange(daily.size) + 7 * layout.each_day(np.arange(1, layout.bounds.size))
-    padded = np.full(slots[-1] + 8, np.nan)
+    padded = np.full(layout.size + 7 * layout.bounds.size, np.nan)
     padded[slots] = daily
     is_known, week = ~np.isnan(padded), np.ones(7)
-    total, days = np.convolve(np.where(is_known, padded, 0), week, "valid"), np.convolve(is_known, week, "valid")
+    total, days = np.convolve(np.where(is_known, padded, 0), week, "valid"), np.convolve(is_known * 1.0, week, "valid")
     highest = padded
     for shift in (1, 2, 3):
         highest = np.fmax(highest[:-shift], highest[shift:])
@@ -135,5 +125,5 @@ def _dumps(layout: Layout, reports: Reports) -> list[tuple[int, int]]:
     unexplained = np.nan_to_num(np.abs((expected - np.cumsum(daily[rows], axis=1)) / excess - 1), nan=np.inf)
     best = np.argmin(unexplained + 0.02 * back, axis=1)
     is_made_up = unexplained[np.arange(best.size), best] < 0.5
-    days = np.where(is_made_up, (last - first)[:, 0] + back[best], 0)
+    days = np.where(is_made_up, last[:, 0] - rows[np.arange(best.size), best], 0)
     return list(zip(last[:, 0].tolist(), days.tolist(), strict=True))

@@ -1,0 +1,54 @@
+"""Put a panel in order and cut it into batches of whole places."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import polars as pl
+
+from compute.index.settings import IndexSettings
+
+NUMBERS = ("confirmed", "recovered", "deaths", "residential_pct", "population")
+BATCH_ROWS = {"published": 64_000, "corrected": 24_000}
+"""Few enough for a method's working arrays to stay in the processor's cache."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    rows: pl.DataFrame
+    """The date and those of ``NUMBERS`` that the panel has, place after place and in order of date."""
+    lengths: np.ndarray
+    """Rows per place."""
+    settings: IndexSettings
+
+
+def to_batches(panel: pl.DataFrame, settings: IndexSettings) -> tuple[pl.Series, list[Batch]]:
+    """The places, and their rows. A panel that is already in order is not copied."""
+    numbers = (pl.col(name).cast(pl.Float64) for name in NUMBERS if name in panel)
+    rows = panel.select("place", pl.col("date").cast(pl.Date), *numbers)
+    if rows["place"].has_nulls() or rows["date"].has_nulls():
+        raise ValueError("Some rows have no place or no date: fill them in or remove them.")
+    places, bounds = _runs(rows)
+    if places.is_duplicated().any() or _out_of_order(rows, bounds).size:
+        rows = rows.sort("place", "date")
+        places, bounds = _runs(rows)
+        if (repeats := _out_of_order(rows, bounds)).size:
+            place, date = rows.row(int(repeats[0]))[:2]
+            raise ValueError(f"{place} appears twice on {date}: keep one row a place and date.")
+    cuts = np.flatnonzero(np.diff(bounds[:-1] // BATCH_ROWS[settings.method], prepend=-1)).tolist()
+    rows = rows.drop("place")
+    return places, [
+        Batch(rows[int(bounds[first]) : int(bounds[end])], np.diff(bounds[first : end + 1]), settings)
+        for first, end in pairwise([*cuts, len(places)])
+    ] or [Batch(rows, np.zeros(0, int), settings)]
+
+
+def _runs(rows: pl.DataFrame) -> tuple[pl.Series, np.ndarray]:
+    """Each run of rows with one place, and the rows at which runs begin and end."""
+    runs = rows["place"].rle().struct.unnest()
+    return runs["value"].alias("place"), np.append(0, runs["len"].to_numpy().astype(np.int64).cumsum())
+
+
+def _out_of_order(rows: pl.DataFrame, bounds: np.ndarray) -> np.ndarray:
+    dates = rows["date"].to_physical().to_numpy()
+    return np.setdiff1d(np.flatnonzero(dates[1:] <= dates[:-1]) + 1, bounds)
