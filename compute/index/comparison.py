@@ -26,6 +26,10 @@ def compare_countries(days: pl.DataFrame, benchmark: pl.DataFrame) -> pl.DataFra
             own_scale_shift=(pl.col("midis") - theirs).mean(),
             correlation=_correlation(ours, theirs),
         )
+        .with_columns(
+            rank=pl.col("average").rank(descending=True).over("variant"),
+            benchmark_rank=pl.col("benchmark_average").rank(descending=True).over("variant"),
+        )
     )
 
 
@@ -46,7 +50,7 @@ def compare(variants: list[str], by_country: pl.DataFrame, places: pl.DataFrame)
         median_correlation=correlation.median(),
         min_correlation=correlation.min(),
         share_correlated=(correlation >= SAME_SHAPE).mean(),
-        rank_correlation=_correlation(pl.col("average").rank(), pl.col("benchmark_average").rank()),
+        rank_correlation=_correlation(pl.col("rank"), pl.col("benchmark_rank")),
     )
     return (
         pl.DataFrame({"variant": variants})

@@ -37,14 +37,25 @@ def _paper(name: str, family: str, label: str, description: str, **changes: Any)
     return Variant(name, family, label, description, replace(PAPER_SETTINGS, **changes))
 
 
-def _misreported(number: int, factors: Triple, decay: Triple = (1, 1, 1)) -> Variant:
-    start, rates = (", ".join(f"{value:g}" for value in triple) for triple in (factors, decay))
-    label, description = f"×({start})", f"True confirmed cases, recoveries and deaths are {start} times the reported"
-    if decay == (1, 1, 1):
-        return _paper(f"fixed_{number}", "fixed", f"Fixed {label}", f"{description} (Figure 3).", factors=factors)
-    description += f" on day 0, and these factors are multiplied by {rates} each day (Figure 4)."
-    label = f"Declining {number}: from {label}"
+def _fixed(number: int, factors: Triple) -> Variant:
+    description = f"{_misreporting(factors)} (Figure 3)."
+    return _paper(f"fixed_{number}", "fixed", f"Fixed ×({_listed(factors)})", description, factors=factors)
+
+
+def _declining(number: int, label: str, factors: Triple, decay: Triple) -> Variant:
+    description = (
+        f"{_misreporting(factors)} on day 0; each day multiplies these factors by {_listed(decay)} (Figure 4)."
+    )
+    label = f"Declining {number}: {label}"
     return _paper(f"declining_{number}", "declining", label, description, factors=factors, factor_decay=decay)
+
+
+def _misreporting(factors: Triple) -> str:
+    return f"True confirmed cases, recoveries and deaths are {_listed(factors)} times the reported"
+
+
+def _listed(values: Triple) -> str:
+    return ", ".join(f"{value:g}" for value in values)
 
 
 def _slides(suffix: str, label: str, description: str, start: float | None = None, **changes: Any) -> Variant:
@@ -79,16 +90,16 @@ VARIANTS = (
         threshold=100,
     ),
     _paper("days_60", "horizon", "60 days", "A run of 60 days in place of 30 (Figure A3).", days=60),
-    _misreported(1, (3, 3, 3)),
-    _misreported(2, (7, 7, 7)),
-    _misreported(3, (7, 3, 3)),
-    _misreported(4, (2.9, 2.2, 2.2)),
-    _misreported(5, (2.9, 1.6, 2.2)),
-    _misreported(1, (2.9, 1.6, 2.2), (0.985, 0.985, 0.985)),
-    _misreported(2, (2.9, 2.9, 2.9), (0.995, 0.975, 0.985)),
-    _misreported(3, (2.9, 1.6, 2.2), (0.995, 0.975, 0.985)),
+    _fixed(1, (3, 3, 3)),
+    _fixed(2, (7, 7, 7)),
+    _fixed(3, (7, 3, 3)),
+    _fixed(4, (2.9, 2.2, 2.2)),
+    _fixed(5, (2.9, 1.6, 2.2)),
+    _declining(1, "equal rates", (2.9, 1.6, 2.2), (0.985, 0.985, 0.985)),
+    _declining(2, "equal starts", (2.9, 2.9, 2.9), (0.995, 0.975, 0.985)),
+    _declining(3, "both unequal", (2.9, 1.6, 2.2), (0.995, 0.975, 0.985)),
     # Section 5 calls this one "different initial values", but misprints 2.9 three times.
-    _misreported(4, (2.9, 1.6, 2.2), (0.975, 0.925, 0.95)),
+    _declining(4, "faster", (2.9, 1.6, 2.2), (0.975, 0.925, 0.95)),
     *(
         _paper(
             f"window_{days}",
@@ -110,14 +121,16 @@ VARIANTS = (
         "corrected",
         "corrected",
         "Corrected",
-        "The benchmark's data and model, fitted to each country's whole history, which avoids the bias on day 0.",
+        "The benchmark's files and model, fitted to each country's whole history, which avoids the bias on day 0.",
         method="corrected",
+        # The whole vintage, which gives Fiji its 30 days: the paper's earlier cut serves only to reproduce it.
+        last_date=date(2021, 7, 1),
     ),
     EDITION_2020,
     *(
         _slides(
             f"_incubation_{days}",
-            f"2020 edition, incubation of {days} days",
+            f"2020 edition, {days}-day incubation",
             f"The 2020 edition with a mean incubation period of {days} days, and β and μ unchanged.",
             incubation=days,
         )

@@ -53,19 +53,23 @@ def paths(days: pl.DataFrame, scale: str, height: int = 380) -> alt.LayerChart:
     return alt.layer(lines, points, height=height)
 
 
-def averages(countries: pl.DataFrame, chosen: str) -> alt.LayerChart:
-    """Each country's average in a run against that in the benchmark, with the line on which they are equal."""
-    base = alt.Chart(countries.select("country", "average", "benchmark_average")).encode(
-        x=alt.X("benchmark_average:Q", title="Average in the benchmark (points)", scale=alt.Scale(zero=False)),
-        y=alt.Y("average:Q", title="Average under your settings (points)", scale=alt.Scale(zero=False)),
+def ranks(countries: pl.DataFrame, chosen: str) -> alt.LayerChart:
+    """Each country's rank in a run against that in the benchmark, with the line on which they are equal."""
+    best_last = alt.Scale(reverse=True, zero=False, nice=False, padding=12)
+    title = "Rank under your settings (1 = most distancing)"
+    base = alt.Chart(countries.select("country", "rank", "benchmark_rank", "average", "benchmark_average")).encode(
+        x=alt.X("benchmark_rank:Q", title="Rank in the benchmark (1 = most distancing)", scale=best_last),
+        y=alt.Y("rank:Q", title=title, scale=best_last),
     )
     tooltip = [
         alt.Tooltip("country:N", title="Country"),
-        alt.Tooltip("benchmark_average:Q", title="Benchmark", format=".1f"),
-        alt.Tooltip("average:Q", title="Your settings", format=".1f"),
+        alt.Tooltip("benchmark_rank:Q", title="Rank, benchmark"),
+        alt.Tooltip("rank:Q", title="Rank, your settings"),
+        alt.Tooltip("benchmark_average:Q", title="Average, benchmark", format=".1f"),
+        alt.Tooltip("average:Q", title="Average, your settings", format=".1f"),
     ]
     equal = base.mark_line(color=palette.GREY, strokeWidth=1, strokeDash=[4, 4]).encode(
-        y=alt.Y("benchmark_average:Q", title="Average under your settings (points)")
+        y=alt.Y("benchmark_rank:Q", title=title)
     )
     peers = base.mark_circle(color=palette.GREY, opacity=0.55, size=45).encode(tooltip=tooltip)
     own = base.transform_filter(alt.FieldEqualPredicate(field="country", equal=chosen))

@@ -7,6 +7,7 @@ import polars as pl
 import streamlit as st
 
 from compute.index.comparison import SAME_SHAPE, compare, compare_countries
+from compute.index.flags import FLAGS
 from compute.index.settings import IndexSettings
 from compute.index.variant_runs import run_variant, stack_days, stack_places, variant_panel
 from compute.index.variants import BENCHMARK, Variant
@@ -54,15 +55,21 @@ def paper_figures(iso3: str, name: str, scale: str) -> None:
         if position % 2 == 0:
             columns = st.columns(2, gap="medium")
         shown = days.filter(pl.col("family").is_in([BENCHMARK.family, *families]))
-        data = shown.select("country", "variant", "label", "day", "date", *charts.SCALES)
+        data = shown.select("country", "variant", "label", "day", "date", *charts.SCALES, "^is_.*$")
         with columns[position % 2]:
             shell.chart(charts.paths(data, scale), data, file_name, f"{title}: {name}", caption)
+            show_floors(data)
     caveats = shell.query(
         "select label, note, is_zeta_replaced from variant_countries join variants using (variant) "
         "where iso3 = ? and (note is not null or is_zeta_replaced) order by position",
         iso3,
     )
     show_caveats(caveats.with_columns(subject="label"))
+
+
+def show_floors(days: pl.DataFrame) -> None:
+    if days["is_contact_floored"].any():
+        st.caption(f"**Where a line is at its ceiling:** {FLAGS['is_contact_floored']}")
 
 
 def show_caveats(places: pl.DataFrame) -> None:
@@ -147,11 +154,12 @@ def own_settings(iso3: str, names: dict[str, str], scale: str) -> None:
     with left:
         caption = "The published method, run again on every country with the settings above."
         shell.chart(charts.paths(own, scale), own, "own_settings", names[iso3], caption)
+        show_floors(own)
         show_caveats(places.filter(iso3=iso3).with_columns(subject=country))
     with right:
-        averages = by_country.select(country, pl.exclude("variant"))
-        caption = "Averages on the benchmark's scale, over the days that both runs have."
-        shell.chart(charts.averages(averages, names[iso3]), averages, "own_averages", "All countries", caption)
+        ranks = by_country.select(country, pl.exclude("variant"))
+        caption = "By average distancing over the days that both runs have."
+        shell.chart(charts.ranks(ranks, names[iso3]), ranks, "own_ranks", "The order of countries", caption)
     is_noted = pl.col("note").is_not_null() | pl.col("is_zeta_replaced")
     noted = places.filter(is_noted).with_columns(subject=country).sort("subject")
     if noted.height:
@@ -174,8 +182,9 @@ def all_variants() -> None:
         "Differences are in points of the benchmark's scale. A high correlation of paths says that each country keeps "
         "its shape; a high rank correlation, that countries keep their order.",
         height="content",
+        column_order=comparison.drop("description").columns,
         column_config={
-            "label": st.column_config.TextColumn("Variant", pinned=True),
+            "label": st.column_config.TextColumn("Variant", width=250),
             "n_countries": number("Countries"),
             "level_shift": number("Mean shift", format="%+.2f"),
             "mean_abs_difference": number("Mean distance", format="%.2f"),
@@ -184,9 +193,11 @@ def all_variants() -> None:
             "rank_correlation": st.column_config.ProgressColumn(
                 "Rank correlation", format="%.2f", min_value=0, max_value=1
             ),
-            "description": "What it is",
         },
     )
+    with st.expander("What each variant is"):
+        rows = comparison.select("label", "description").rows()
+        st.markdown("\n".join(f"- **{shell.plain(label)}:** {shell.plain(text)}" for label, text in rows))
     left_out = shell.query(
         "select label as Variant, country as Country, note as Reason from variant_countries "
         "join variants using (variant) where n_days < days order by position, country"

@@ -188,3 +188,11 @@ def test_a_run_with_nothing_to_compute_is_empty(n_rows):
 def test_a_setting_out_of_range_is_named(bad):
     with pytest.raises(SettingsError, match=next(iter(bad))):
         IndexSettings(**bad)
+
+
+def test_the_recipe_keeps_its_published_bias_on_day_0():
+    """Constant distancing comes back as a fall, as docs/method.md warns."""
+    world = simulate(np.full(120, 0.2), 0.4, 0.06, 5 / POPULATION)
+    daily = compute_index(panel_of("A", world.confirmed * POPULATION, world.removed * POPULATION), DEFAULT).daily
+    assert daily["distancing"][0] == pytest.approx(0.2)
+    assert daily["distancing"][5:].max() < 0.1
