@@ -5,10 +5,12 @@ and its impact, βs, can be told from cases: it is the ``damping``, the share by
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from compute.discrete_choice.model import ChoiceError
@@ -19,7 +21,9 @@ FORECAST_DAYS = 30
 MIN_DAYS = 10
 EARLIEST_DAY = 3
 """Growth is first seen on day 2. Damping from then or before gives the same cases as lower growth damped from day 3."""
-MAX_GROWTH, MAX_DAMPING = 3.0, 0.9
+FIRST_GUESS, UPPER_BOUNDS = np.array([0.2, 0.05]), np.array([3.0, 0.9])
+"""Of growth and damping."""
+DESCENT_STEPS, NUDGE, FINALISTS = 25, 1e-7, 2
 BOUND_MARGIN = 1e-4
 
 
@@ -37,8 +41,8 @@ class Curve:
 
     @property
     def is_on_bound(self) -> bool:
-        gaps = (self.free_growth, MAX_GROWTH - self.free_growth, self.damping, MAX_DAMPING - self.damping)
-        return min(gaps) < BOUND_MARGIN
+        parameters = np.array([self.free_growth, self.damping])
+        return bool(np.minimum(parameters, UPPER_BOUNDS - parameters).min() < BOUND_MARGIN)
 
 
 @dataclass(frozen=True)
@@ -62,35 +66,54 @@ def fit_curve(confirmed: np.ndarray, intervention_day: int | None = None) -> Cur
         raise ChoiceError(f"The measures must begin on a day from {EARLIEST_DAY} to {days - 1}.")
     observed = np.log(confirmed[is_known])
 
-    def gaps(growth: float, damping: float, day: float) -> np.ndarray:
-        return observed - _log_growth(days, growth, damping, day)[is_known]
+    def gaps(growth: ArrayLike, damping: ArrayLike, day: ArrayLike) -> np.ndarray:
+        return observed - _log_growth(days, growth, damping, day)[..., is_known]
 
-    def residuals(parameters: np.ndarray, *fixed_day: int) -> np.ndarray:
+    def residuals(parameters: np.ndarray, day: ArrayLike) -> np.ndarray:
         # The best initial level is the mean gap, so it need not be searched for.
-        gap = gaps(*parameters, *fixed_day)
-        return gap - gap.mean()
+        gap = gaps(parameters[..., :1], parameters[..., 1:], day)
+        return gap - gap.mean(axis=-1, keepdims=True)
 
-    def fit_on(day: int, guess: np.ndarray) -> tuple[float, Curve]:
-        result = least_squares(residuals, guess, bounds=(0, (MAX_GROWTH, MAX_DAMPING)), args=(day,), gtol=1e-12)
+    def refine(day: int, guess: np.ndarray) -> tuple[float, Curve]:
+        result = least_squares(residuals, guess, bounds=(0, UPPER_BOUNDS), args=(day,), gtol=1e-12)
         growth, damping = map(float, result.x)
         return result.cost, Curve(math.exp(gaps(growth, damping, day).mean()), growth, damping, day)
 
-    guess = np.array([0.2, 0.05])
-    if intervention_day is not None:
-        return fit_on(intervention_day, guess)[1]
-    # Searching over fractions of a day from three starts is far quicker than a fit for every day.
-    bounds = ((0, 0, EARLIEST_DAY), (MAX_GROWTH, MAX_DAMPING, days - 1))
-    starts = np.linspace(EARLIEST_DAY, days - 1, 7)[1::2]
-    searches = [least_squares(residuals, (*guess, day), bounds=bounds, x_scale=(0.1, 0.1, 10)) for day in starts]
-    best = min(searches, key=lambda search: search.cost).x
-    whole_days = sorted({math.floor(best[2]), math.ceil(best[2])})
-    return min((fit_on(day, best[:2]) for day in whole_days), key=lambda fit: fit[0])[1]
+    # The error has several local minima over the day, so every day is tried.
+    candidates = np.arange(EARLIEST_DAY, days) if intervention_day is None else np.array([intervention_day])
+    guesses, errors = _descend(lambda parameters: residuals(parameters, candidates[:, None]), len(candidates))
+    finalists = errors.argsort(kind="stable")[:FINALISTS]
+    return min((refine(int(candidates[n]), guesses[n]) for n in finalists), key=lambda fit: fit[0])[1]
 
 
-def _log_growth(days: int, free_growth: float, damping: float, intervention_day: float) -> np.ndarray:
-    """Equation 2 in closed form, summed as in equation 1."""
-    damped_days = np.maximum(0, np.arange(2, days + 1) - intervention_day + 1)
-    return np.concatenate([[0], np.log1p(free_growth * (1 - damping) ** damped_days).cumsum()])
+def _descend(residuals: Callable[[np.ndarray], np.ndarray], n_problems: int) -> tuple[np.ndarray, np.ndarray]:
+    """Gauss-Newton steps on many small problems at once, which SciPy would take one by one.
+
+    Returns each problem's parameters and its sum of squares.
+    """
+    parameters, reach = np.tile(FIRST_GUESS, (n_problems, 1)), np.ones((n_problems, 1))
+    current = residuals(parameters)
+    for _ in range(DESCENT_STEPS):
+        slopes = np.stack([residuals(parameters + nudge) - current for nudge in NUDGE * np.eye(2)], axis=1) / NUDGE
+        gradient = slopes @ current[..., None]
+        # A parameter that presses against its bound stays there, so that the other can move freely.
+        is_free = np.where(gradient[..., 0] > 0, parameters > 0, parameters < UPPER_BOUNDS)[..., None]
+        slopes *= is_free
+        step = np.linalg.solve(slopes @ slopes.transpose(0, 2, 1) + 1e-10 * np.eye(2), gradient * is_free)[..., 0]
+        # Growth nears 0 by steps: at 0, damping would have no effect to go by.
+        trial = np.clip(parameters - reach * step, parameters * [0.25, 0], UPPER_BOUNDS)
+        tried = residuals(trial)
+        is_better = (np.square(tried).sum(axis=1) < np.square(current).sum(axis=1))[:, None]
+        parameters, current = np.where(is_better, trial, parameters), np.where(is_better, tried, current)
+        reach = np.where(is_better, np.minimum(1, 2 * reach), reach / 4)
+    return parameters, np.square(current).sum(axis=1)
+
+
+def _log_growth(days: int, free_growth: ArrayLike, damping: ArrayLike, intervention_day: ArrayLike) -> np.ndarray:
+    """Equation 2 in closed form, summed as in equation 1, with days along the last axis."""
+    day = np.arange(1, days + 1)
+    growth = np.multiply(free_growth, np.subtract(1, damping) ** np.maximum(0, np.subtract(day + 1, intervention_day)))
+    return np.log1p(growth * (day > 1)).cumsum(axis=-1)
 
 
 def fit_wave(cases: pl.DataFrame, days: int = WINDOW_DAYS, intervention_day: int | None = None) -> WaveFit:

@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import least_squares
 
 from compute.discrete_choice.fit import fit_curve, fit_wave
 from compute.discrete_choice.model import ChoiceError
@@ -34,12 +35,18 @@ def test_the_fit_recovers_a_known_wave(growth, damping, day):
     assert (curve.initial_cases, curve.free_growth, curve.damping) == pytest.approx((120, growth, damping), rel=1e-4)
 
 
-def test_the_search_finds_the_day_that_trying_every_day_finds():
+@pytest.mark.parametrize("second_wave", [0, 0.2])
+def test_the_search_is_as_good_as_scipy_on_every_day(second_wave):
     rng = np.random.default_rng(1)
-    new = np.diff(wave(100, 0.3, 0.08, 14, 40), prepend=0)
-    confirmed = rng.poisson(new * rng.gamma(10, 0.1, 40)).cumsum().astype(float)
-    errors = {day: np.square(np.log(fit_curve(confirmed, day).cases(40) / confirmed)).sum() for day in range(3, 40)}
-    assert fit_curve(confirmed).intervention_day == min(errors, key=errors.get)
+    new = np.diff(wave(100, 0.3, 0.25, 5, 30), prepend=0) + second_wave * np.diff(wave(10, 0.4, 0.3, 20, 30), prepend=0)
+    confirmed = rng.poisson(new * rng.gamma(10, 0.1, 30)).cumsum().astype(float)
+
+    def error_on(day):
+        bounds = ((1, 0, 0), (1e4, 3, 0.9))
+        return 2 * least_squares(lambda x: np.log(wave(*x, day, 30) / confirmed), (100, 0.2, 0.1), bounds=bounds).cost
+
+    error = np.square(np.log(fit_curve(confirmed).cases(30) / confirmed)).sum()
+    assert error == pytest.approx(min(map(error_on, range(3, 30))), rel=1e-5)
 
 
 def test_missing_days_keep_their_place_in_the_calendar():
