@@ -9,8 +9,8 @@ import polars as pl
 from compute.index.settings import IndexSettings
 
 NUMBERS = ("confirmed", "recovered", "deaths", "residential_pct", "population")
-BATCH_ROWS = {"published": 64_000, "corrected": 24_000}
-"""Few enough for a method's working arrays to stay in the processor's cache."""
+BATCH_ROWS = {"published": 160_000, "corrected": 40_000}
+"""Enough to make up for the cost of a call, and few enough for a method's arrays to stay in the processor's cache."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The one function behind the benchmark, every variant, the app's sliders and a user's own file."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from compute.index.grid import to_grid
 from compute.index.layout import Layout
 from compute.index.notes import with_notes
 from compute.index.settings import IndexSettings
-from compute.tasks import TaskRunner, run_serially
+from compute.tasks import TaskRunner
 
 PLACE_FLAGS = ("is_anchor_floored", "is_zeta_replaced")
 
@@ -27,13 +28,18 @@ class IndexResult:
     why the place, or a part of it, could not be computed."""
 
 
-def compute_index(panel: pl.DataFrame, settings: IndexSettings, run_tasks: TaskRunner = run_serially) -> IndexResult:
+def compute_index(panel: pl.DataFrame, settings: IndexSettings, run_tasks: TaskRunner | None = None) -> IndexResult:
     """Compute distancing and MIDIS for every place in ``panel``.
 
     ``panel`` has place, date and cumulative confirmed; recovered, deaths, population and residential_pct are optional.
+    Batches of places go to ``run_tasks``, or else to a thread for each core.
     """
     names, batches = to_batches(panel, settings)
-    parts = run_tasks(_estimate, batches, "Computing places")
+    if run_tasks:
+        parts = run_tasks(_estimate, batches, "Computing places")
+    else:
+        with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+            parts = list(pool.map(_estimate, batches))
     places = pl.DataFrame(
         {name: np.concatenate([part.places[name] for part in parts]) for name in parts[0].places}, nan_to_null=True
     ).select(names, pl.all())

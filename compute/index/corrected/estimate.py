@@ -51,7 +51,7 @@ def estimate(grid: Grid, settings: IndexSettings) -> tuple[Layout, dict[str, np.
     fitted = fit(problem)
     is_known, is_extrapolated = _support(layout, reports)
     is_known &= (fitted.susceptible > FEWEST_SUSCEPTIBLE) & (fitted.susceptible_variance < SUSCEPTIBLE_DOUBT**2)
-    spread = _band_factor(fitted.contact_variance + fitted.susceptible_variance + _removal_variance(problem, fitted))
+    spread = _band_factor(_contact_variance(problem, fitted))
     exposed, infectious = fitted.new_cases * settings.incubation / population, fitted.infectious / population
     numbers = {
         "contact_rate": fitted.contact_rate,
@@ -117,14 +117,19 @@ def _band_factor(log_variance: np.ndarray) -> np.ndarray:
     return np.exp(BAND * np.sqrt(log_variance.clip(0, 100)))
 
 
-def _removal_variance(problem: Problem, fitted: Fit) -> np.ndarray:
-    """What doubt about the removal rate adds to the variance of the log contact rate, through the infectious."""
-    layout, removal = problem.layout, problem.removal
+def _contact_variance(problem: Problem, fitted: Fit) -> np.ndarray:
+    """Of the log contact rate against the anchor's: the smoother's, plus that of the two paths it takes as known."""
+    layout, removal, is_anchored = problem.layout, problem.removal, problem.anchors >= 0
+    # How far the log infectious would move if the removal rate were off by its standard deviation.
     growth = 1 - removal.rate + fitted.new_cases / fitted.infectious
-    shift = stock(
-        layout, np.zeros(layout.firsts.size), removal.doubt * removal.rate / growth, (1 - removal.rate) / growth
+    moved = stock(
+        layout, np.zeros(is_anchored.size), removal.doubt * removal.rate / growth, (1 - removal.rate) / growth
     )
-    return (shift - layout.each_day(np.where(problem.anchors >= 0, shift[problem.anchors], 0))) ** 2
+    variance = fitted.contact_variance.copy()
+    for error in (moved, np.sqrt(fitted.susceptible_variance)):
+        variance += (error - layout.each_day(np.where(is_anchored, error[problem.anchors], 0))) ** 2
+    variance[problem.anchors[is_anchored]] = 0
+    return variance
 
 
 def _reproduction(layout: Layout, fitted: Fit, settings: IndexSettings) -> dict[str, np.ndarray]:
