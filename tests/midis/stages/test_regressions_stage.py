@@ -1,5 +1,6 @@
 """The regressions of the built warehouse against the printed ones, and the reasons given where they differ."""
 
+import re
 from datetime import date
 
 import polars as pl
@@ -11,6 +12,7 @@ from compute.regression.exhibits import EXHIBITS
 from compute.regression.figures import as_items, items
 from compute.regression.report import exhibit_report
 from compute.regression.robustness import KEY_MODELS
+from warehouse.location import ROOT
 
 PAPER = ("2", "3", "4", "5")
 
@@ -132,3 +134,21 @@ def test_true_elapsed_days_halve_the_coefficient(tables):
 def test_the_simulated_world_has_every_model_and_no_audit(simulated):
     assert simulated.sql("select model from regression_models where n_obs is null").fetchall() == []
     assert simulated.sql("from replication where exhibit = 'Table 3' and paper like 'Attar%'").fetchall() == []
+
+
+def test_the_manual_gives_the_audits_counts(tables):
+    page = (ROOT / "docs" / "replication.md").read_text("utf-8")
+    stated = re.findall(r"^\| (.+) \| (\d+) \| (\d+) \| (\d+) \|$", page, re.MULTILINE)
+    assert len(stated) > len(EXHIBITS)
+    for exhibit, *counts in stated:
+        statuses = tables["replication"].filter(pl.col("paper").str.starts_with("Attar"), exhibit=exhibit)["status"]
+        assert [str((statuses == status).sum()) for status in ("match", "close", "differs")] == counts, exhibit
+
+
+def test_the_manuals_conclusions_hold(tables):
+    runs = tables["regression_robustness"]
+    failing = runs.filter(pl.col("verdict") != "holds")
+    assert set(failing["verdict"]) == {"not significant"}
+    assert set(failing.filter(pl.col("base_model").str.starts_with("t5"))["base_model"]) == {"t5_c3", "t5_c6"}
+    policy = failing.filter(pl.col("base_model") == "t3_c2", ~pl.col("variant").str.starts_with("edition_2020"))
+    assert policy.select("variant", "term").rows() == [("threshold_100", "stringency")]
