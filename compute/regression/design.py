@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 
 from compute.regression.specification import RegressionError, Specification, Term, check_choice
 
@@ -46,14 +47,18 @@ class Design:
 
 def make_design(panel: pl.DataFrame, specification: Specification) -> Design:
     """``panel`` holds one variant. Lags are taken before the sample is chosen: Monday's lag is Sunday."""
-    if panel.select(pl.struct("iso3", "day").is_duplicated().any()).item():
-        raise RegressionError("The panel has a country and day more than once. Keep the rows of one variant.")
-    panel = panel.sort("iso3", "day")
     terms = [Term.parse(specification.outcome), *specification.regressors]
+    numeric = panel.select(cs.numeric() | cs.boolean()).columns
+    for term in terms:
+        check_choice("variable", term.column, numeric)
+    if specification.scale == "benchmark":
+        panel = panel.with_columns(midis="midis_benchmark_scale")
+    panel = panel.sort("iso3", "day")
     country, day = panel["iso3"].rle_id().to_numpy().astype(np.int64), panel["day"].to_numpy()
-    values = np.column_stack(
-        [_lagged(_numbers(panel, term.column, specification.scale), country, day, term.lag) for term in terms]
-    )
+    if ((np.diff(country) == 0) & (np.diff(day) == 0)).any():
+        raise RegressionError("The panel has a country and day more than once. Keep the rows of one variant.")
+    columns = (panel[term.column].cast(pl.Float64).to_numpy() for term in terms)
+    values = np.column_stack([_lagged(each, country, day, term.lag) for each, term in zip(columns, terms, strict=True)])
     kept, dropped = _in_sample(panel, specification), []
     if not kept.any():
         raise RegressionError("The sample is empty. Choose more countries, or fewer restrictions.")
@@ -78,16 +83,6 @@ def make_design(panel: pl.DataFrame, specification: Specification) -> Design:
     )
 
 
-def _numbers(panel: pl.DataFrame, column: str, scale: str) -> np.ndarray:
-    check_choice("variable", column, [name for name, kind in panel.schema.items() if _is_number(kind)])
-    source = "midis_benchmark_scale" if (column, scale) == ("midis", "benchmark") else column
-    return panel[source].cast(pl.Float64).to_numpy()
-
-
-def _is_number(kind: pl.DataType) -> bool:
-    return kind.is_numeric() or kind == pl.Boolean
-
-
 def _lagged(values: np.ndarray, country: np.ndarray, day: np.ndarray, lag: int) -> np.ndarray:
     """The value ``lag`` days before in the same country, also where the panel skips days."""
     if not lag or not len(values):
@@ -100,7 +95,7 @@ def _lagged(values: np.ndarray, country: np.ndarray, day: np.ndarray, lag: int) 
 def _in_sample(panel: pl.DataFrame, specification: Specification) -> np.ndarray:
     chosen = np.ones(panel.height, dtype=bool)
     for flag in specification.sample:
-        check_choice("sample", flag, [name for name, kind in panel.schema.items() if kind == pl.Boolean])
+        check_choice("sample", flag, panel.select(cs.boolean()).columns)
         chosen &= panel[flag].fill_null(False).to_numpy()
     if specification.countries is not None:
         known = panel["iso3"].unique(maintain_order=True).to_list()
