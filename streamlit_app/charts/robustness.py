@@ -1,5 +1,9 @@
 """Charts that set runs of the index, and coefficients estimated on them, beside the benchmark's."""
 
+from collections.abc import Iterable
+from itertools import cycle, islice
+from typing import Any
+
 import altair as alt
 import polars as pl
 
@@ -22,27 +26,24 @@ DASHES = ([1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [4, 4], [12, 3])
 def paths(days: pl.DataFrame, scale: str, height: int = 380) -> alt.LayerChart:
     """One line per label over day, in the order of the rows, on a broad grey line for the benchmark."""
     others = [label for label in days["label"].unique(maintain_order=True) if label != BENCHMARK.label]
-    labels = [BENCHMARK.label, *others]
     legend = alt.Legend(title=None, columns=2, symbolType="stroke", symbolSize=400, symbolStrokeWidth=3)
     base = alt.Chart(days.select("label", "day", "date", scale)).encode(
         x=alt.X("day:Q", title="Days since day 0", scale=alt.Scale(nice=False), axis=alt.Axis(tickMinStep=1)),
         y=alt.Y(f"{scale}:Q", title=SCALES[scale], scale=alt.Scale(zero=False)),
-        color=alt.Color(
-            "label:N",
-            scale=alt.Scale(domain=labels, range=[palette.GREY, *palette.CATEGORICAL[: len(others)]]),
-            legend=legend,
-        ),
     )
-    is_benchmark = alt.datum.label == BENCHMARK.label
-    # Dashes keep apart the runs that lie on top of one another.
-    dashes = alt.Scale(domain=labels, range=[DASHES[0], *DASHES[: len(others)]])
+
+    def styles(of_benchmark: Any, of_others: Iterable[Any]) -> alt.Scale:
+        values = [of_benchmark, *islice(cycle(of_others), len(others))]
+        return alt.Scale(type="ordinal", domain=[BENCHMARK.label, *others], range=values)
+
     lines = base.mark_line().encode(
-        strokeDash=alt.StrokeDash("label:N", scale=dashes, legend=legend),
-        strokeWidth=alt.condition(is_benchmark, alt.value(6), alt.value(2)),
-        strokeOpacity=alt.condition(is_benchmark, alt.value(0.55), alt.value(1)),
+        color=alt.Color("label:N", scale=styles(palette.GREY, palette.CATEGORICAL), legend=legend),
+        # Dashes keep apart the runs that lie on top of one another.
+        strokeDash=alt.StrokeDash("label:N", scale=styles(DASHES[0], DASHES), legend=legend),
+        strokeWidth=alt.StrokeWidth("label:N", scale=styles(6, [2]), legend=None),
+        strokeOpacity=alt.StrokeOpacity("label:N", scale=styles(0.55, [1]), legend=None),
     )
     points = base.mark_circle(size=140, opacity=0).encode(
-        color=alt.value(palette.GREY),
         tooltip=[
             alt.Tooltip("label:N", title="Run"),
             alt.Tooltip("day:Q", title="Day"),

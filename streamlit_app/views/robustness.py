@@ -220,7 +220,8 @@ def key_coefficients() -> None:
     caption = (
         f"It holds, with the benchmark's sign and significant at 5 %, in **{estimates.filter(verdict='holds').height} "
         f"of {estimates.height}** runs. Bars are 95 % intervals, the dashed line is the benchmark, and every run is on "
-        "the benchmark's scale."
+        "the benchmark's scale. The 2020 editions have other countries and a much larger ζ, which compresses changes "
+        "in distancing: compare their signs, not their sizes."
     )
     figure = charts.coefficients(estimates.drop_nulls("estimate"), unit)
     shell.chart(figure, estimates, "coefficients", f"{label} across all variants", caption)
