@@ -72,7 +72,7 @@ def _check_statement(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
         raise QueryError(f"The console runs one statement at a time, and this text has {len(statements)}.")
 
 
-def _explain(error: Exception, limits: Limits) -> str:
+def explain(error: Exception, limits: Limits) -> str:
     text = str(error)
     if isinstance(error, MidisError):
         return text
@@ -120,7 +120,7 @@ def main() -> None:
     try:
         rows = answer(request["sql"], request["path"], limits)
     except Exception as error:
-        reply.write(json.dumps({"error": _explain(error, limits)}).encode())
+        reply.write(json.dumps({"error": explain(error, limits)}).encode())
     else:
         reply.write(json.dumps({"is_cut": rows.height > limits.rows}).encode() + b"\n")
         rows.head(limits.rows).write_ipc_stream(reply)

@@ -25,6 +25,10 @@ def against_all(
 ) -> alt.LayerChart:
     """Figure 2: the countries named in ``chosen`` in colour, each labelled at its end, over all of ``days`` in grey."""
     time = "date" if by_date else "day"
+    shown = days.filter(pl.col("country").is_in(chosen)).select("country", "day", "date", "midis", "distancing")
+    if by_date and shown.height:
+        # A few countries reached day 0 a year after the rest, and would squeeze the chosen ones into a corner.
+        days = days.filter(pl.col("date").is_between(shown["date"].min(), shown["date"].max()))
     first: Any = days[time].min()
     last: Any = days[time].max()
     x = date_axis(first, last, label_room) if by_date else _day_axis(last, label_room)
@@ -44,7 +48,6 @@ def against_all(
         .add_params(hover)
     )
     layers: list[Any] = [peers, reference_line(normal, "Normal contact", label_room)]
-    shown = days.filter(pl.col("country").is_in(chosen)).select("country", "day", "date", "midis", "distancing")
     if shown.height:
         colour = alt.Color("country:N", scale=palette.scale(chosen), legend=None)
         base = alt.Chart(shown).encode(x, y, colour)
@@ -71,7 +74,7 @@ def ranges(rows: pl.DataFrame, ends: tuple[float, float], colour: str) -> alt.La
     """Each country's average as a dot on a line from its lowest to its highest day, in the order given."""
     scale = alt.Scale(domain=ends)
     base = alt.Chart(rows.select("country", "average", "minimum", "maximum")).encode(
-        y=alt.Y("country:N", sort=rows["country"].to_list(), title=None, axis=alt.Axis(minExtent=120)),
+        y=alt.Y("country:N", sort=rows["country"].to_list(), title=None),
         tooltip=[
             COUNTRY_TIP,
             *(alt.Tooltip(f"{name}:Q", title=name.title(), format=".1f") for name in ("average", "minimum", "maximum")),

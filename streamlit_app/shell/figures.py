@@ -66,7 +66,7 @@ def table(
     """
     with st.container(gap="xsmall"):
         _heading(title, caption)
-        # By way of pandas, which Streamlit would take, dates gain a time of day and whole numbers with gaps lose digits.
+        # Streamlit would go through pandas, where dates gain a time of day and whole numbers with gaps lose digits.
         cells = (data if shown is None else shown).to_arrow(compat_level=pl.CompatLevel.oldest())
         st.dataframe(cells, **{"hide_index": True, "placeholder": "–", **extra})
         with _button_row():

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import altair as alt
@@ -27,11 +27,12 @@ def choropleth(
     tooltip: Mapping[str, str],
     scale: alt.Scale | None = None,
     height: int = 440,
+    outlined: Sequence[int] = (),
 ) -> alt.LayerChart | None:
     """Colour each place by ``value``, and the rest grey. ``None`` if there are no shapes for these places.
 
     ``id_column`` holds ISO numeric codes or state FIPS codes, ``title`` heads the legend, and ``tooltip`` maps columns
-    to their labels.
+    to their labels. The places whose codes are in ``outlined`` stand out.
     """
     topology = _topology(region)
     if topology is None:
@@ -68,7 +69,11 @@ def choropleth(
         .mark_geoshape(stroke=palette.GREY, strokeWidth=0.4)
         .encode(color=colour, tooltip=tips)
     )
-    figure: Any = alt.layer(land, coloured).project(PROJECTIONS[region]).properties(height=height)
+    outlines = base.transform_filter(alt.FieldOneOfPredicate(field="id", oneOf=list(outlined))).mark_geoshape(
+        filled=False, stroke=palette.INK, strokeWidth=1, tooltip=None
+    )
+    layers = [land, coloured, outlines] if outlined else [land, coloured]
+    figure: Any = alt.layer(*layers).project(PROJECTIONS[region]).properties(height=height)
     figure.datasets = {name: topology}
     return figure
 

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 import altair as alt
 
 # After Okabe & Ito (2008), with a lighter blue for the dark theme, and violet and olive for their black and yellow.
-BLUE = "#2b83c6"
+BLUE = "#1279be"
 ORANGE = "#e69f00"
 GREEN = "#009e73"
 RED = "#d55e00"
 PINK = "#cc79a7"
 SKY = "#56b4e9"
-VIOLET = "#8a6fd1"
-OLIVE = "#999933"
+VIOLET = "#8e4ce5"
+OLIVE = "#9da95f"
 CATEGORICAL = (BLUE, ORANGE, GREEN, RED, PINK, SKY, VIOLET, OLIVE)
 GREY = "#8794a1"
 """For peers and reference lines. Lower its opacity and not its tone, so that it recedes in both themes."""

@@ -15,6 +15,7 @@ from warehouse.formats import csv_text
 
 MOBILITY = {"residential_pct": "Homes", "workplaces_pct": "Workplaces", "retail_recreation_pct": "Shops and leisure"}
 STATES = {"exposed": "Exposed", "infectious": "Infectious", "removed": "Recovered or dead"}
+SERIOUS_FLAGS = ("is_recovery_unreported", "is_contact_floored", "is_filled")
 BAND_NOTE = "The shading is a 90 % band for noise in the reports; it leaves out error in the model and its settings."
 REPORTS = """
     select date, confirmed, recovered_as_published as recovered, deaths,
@@ -251,8 +252,8 @@ published = index_data.paths("benchmark").filter(iso3=code)
 if published.height:
     with headlines:
         show_headlines()
-    if published["is_recovery_unreported"].any():
-        st.warning(f"Read the published index with care. {FLAGS['is_recovery_unreported']}", icon=":material/warning:")
+    if warnings := flag_sentences(published.select("date", *SERIOUS_FLAGS)):
+        st.warning("\n".join(["Read the published index with care.", *warnings]), icon=":material/warning:")
 shell.show_open_tab(
     {
         "First wave": show_first_days,

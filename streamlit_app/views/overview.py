@@ -28,6 +28,7 @@ def show_paths() -> None:
         f"midis_{variant}",
         f"{method} index over the first {days['day'].n_unique()} days, {ranking.height} countries",
         "Each line is a country; higher means more distancing."
+        + (" The dates are those of the highlighted countries." if by_date and chosen else "")
         + (scale_note or " The kink at day 11 comes from the smoother, not from behaviour."),
     )
 
@@ -45,6 +46,7 @@ def show_map() -> None:
         | ({} if is_pattern or measure == "average" else {measure: MEASURES[measure]}),
         palette.scale(PATTERNS.values()) if is_pattern else alt.Scale(scheme=palette.SEQUENTIAL, nice=True),
         height=500,
+        outlined=ranking.filter(pl.col("country").is_in(chosen))["iso_numeric"].drop_nulls().to_list(),
     )
     if figure is None:
         st.info("This warehouse has no shapes for its countries. The Ranking tab has the same numbers.")
@@ -57,12 +59,16 @@ def show_map() -> None:
 
 def show_ranking() -> None:
     count = min(EXTREMES, (ranking.height + 1) // 2)
-    caption = "The dot is the average; the line runs from the lowest day to the highest."
-    sides = (("Highest", 0, palette.BLUE), ("Lowest", -count, palette.ORANGE))
-    for column, (side, start, colour) in zip(st.columns(2, gap="large"), sides, strict=True):
+    sides = (
+        ("Highest", pl.int_range(pl.len()) < count, palette.BLUE),
+        ("Lowest", pl.int_range(pl.len()) >= pl.len() - count, palette.ORANGE),
+        ("Highlighted", pl.col("country").is_in(chosen), palette.GREEN),
+    )[: 3 if chosen else 2]
+    st.caption("The dot is a country's average; the line runs from its lowest day to its highest.")
+    for column, (side, is_member, colour) in zip(st.columns(len(sides), gap="medium"), sides, strict=True):
+        rows = summary.filter(is_member)
         with column:
-            figure = draw.ranges(ranking.slice(start, count), ends, colour)
-            shell.chart(figure, summary.slice(start, count), f"{side.lower()}_{variant}", f"{side} distancing", caption)
+            shell.chart(draw.ranges(rows, ends, colour), rows, f"{side.lower()}_{variant}", f"{side} countries")
     number = st.column_config.NumberColumn
     shell.table(
         summary,
@@ -120,7 +126,7 @@ if not names:
 one_per_pattern = index_data.ranking("benchmark").unique("pattern_group", keep="first", maintain_order=True)["iso3"]
 examples = [code for code in FIGURE_2 if code in names] or one_per_pattern.to_list()
 with st.container(horizontal=True):
-    codes = shell.choices("Countries in colour", names, "countries", examples, select_all=False, wrap=True)
+    codes = shell.choices("Countries to highlight", names, "countries", examples, select_all=False, wrap=True)
     chosen = [names[code] for code in codes]
     variant = shell.choice(
         "Index",

@@ -36,7 +36,7 @@ def show_audit() -> None:
     shell.table(
         rows,
         "replication",
-        caption="A claim in words counts as 1 where it holds and 0 where it does not. Double-click a cell to read all of it.",
+        caption="A claim in words counts as 1 where it holds and 0 where not. Double-click a cell to read all of it.",
         shown=rows.with_columns(pl.col("status").replace(STATUSES), pl.col("note").fill_null("")).select(
             *(["paper"] if paper == ALL else []),
             "exhibit",
@@ -71,7 +71,7 @@ def show_counts(rows: pl.DataFrame, group: str) -> None:
             counts.with_columns(
                 pl.col("status").replace(STATUSES),
                 order=pl.col("status").replace_strict(list(STATUSES), range(len(STATUSES))),
-                label=pl.format("{} ({})", group, pl.col("n_figures").sum().over(group)),
+                label=pl.format("{}: {}", group, pl.col("n_figures").sum().over(group)),
             )
         )
         .mark_bar(height=18)

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 import altair as alt
 import duckdb
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from benchmarks import browser as driver
@@ -39,6 +40,19 @@ def charts():
         return specs
 
     return read
+
+
+@pytest.fixture
+def downloads(monkeypatch):
+    """``downloads["name.csv"]()`` is what that button gave when a page last showed it."""
+    offered, button = {}, st.download_button
+
+    def record(label, data, file_name, *args, **kwargs):
+        offered[file_name] = data if callable(data) else lambda: data
+        return button(label, data, file_name, *args, **kwargs)
+
+    monkeypatch.setattr(st, "download_button", record)
+    return offered
 
 
 @pytest.fixture
