@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
@@ -23,6 +23,17 @@ IS_SETTLED = """() => {
     return app?.dataset.testScriptState === 'notRunning' && document.querySelector('h1, [data-testid="stAlert"]')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && charts.every(chart => chart.querySelector('svg.marks, canvas'));
+}"""
+WATCH = """() => {
+    const isWatching = 'watch' in window;
+    window.watch = {input: performance.now(), changed: performance.now(), hasRun: false};
+    if (isWatching) return;
+    const app = document.querySelector('[data-testid="stApp"]');
+    for (const kind of ['pointerup', 'keydown']) addEventListener(kind, event => watch.input = event.timeStamp, true);
+    const note = () => watch.changed = performance.now();
+    new MutationObserver(note).observe(app, {childList: true, subtree: true});
+    new MutationObserver(() => { watch.hasRun = true; note(); })
+        .observe(app, {attributeFilter: ['data-test-script-state']});
 }"""
 
 
@@ -71,7 +82,29 @@ def new_page(browser: Browser, theme: Literal["light", "dark"] = "light", width:
 
 def settle(page: Page) -> None:
     """Wait until the page's script has run and every chart is drawn."""
-    page.wait_for_function(IS_SETTLED)
+    page.wait_for_function(IS_SETTLED, polling=50)
+
+
+def interact(page: Page, action: Callable[[], object]) -> float:
+    """Do ``action``, and return the seconds from its last click or key until the page has run and stopped changing."""
+    page.evaluate(WATCH)
+    action()
+    page.wait_for_function(
+        f"() => watch.hasRun && performance.now() - watch.changed > 400 && ({IS_SETTLED})()", polling=50
+    )
+    return page.evaluate("(watch.changed - watch.input) / 1000")
+
+
+def choose(page: Page, key: str, option: str) -> None:
+    """Pick an option from the drop-down list with this key."""
+    page.locator(f".st-key-{key} input").click()
+    page.locator(f".st-key-{key} input").fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def run_sql(page: Page, sql: str) -> None:
+    page.get_by_role("textbox", name="Query").fill(sql)
+    page.get_by_role("button", name="Run").click()
 
 
 def errors(page: Page) -> list[str]:

@@ -1,4 +1,5 @@
 import itertools
+import json
 import re
 from datetime import date
 
@@ -83,8 +84,9 @@ def test_the_us_map_keeps_the_states_and_drops_the_counties(real_warehouse, monk
     monkeypatch.setenv("MIDIS_WAREHOUSE", str(real_warehouse))
     states = pl.DataFrame({"fips": ["06", "48"], "level": [1.0, 2.0]})
     spec = specs.to_spec(shell.choropleth(states, "us", "fips", "level", "Level", {"level": "Level"}))
+    whole = json.loads(shell.query("select topojson from raw.maps where name = 'us'").item())
     (topology,) = spec["datasets"].values()
-    assert len(topology["arcs"]) < 2000
+    assert len(topology["arcs"]) < len(whole["arcs"]) / 2
     outlines = re.findall(r'aria-roledescription="geoshape"[^>]* d="M', specs.image(spec, "svg", None, None).decode())
     assert len(outlines) >= 2
     assert len(topology["objects"]["places"]["geometries"]) == 51

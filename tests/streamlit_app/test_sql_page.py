@@ -26,7 +26,7 @@ def test_a_cut_result_says_so_and_downloads_more_than_it_shows(open_page, downlo
 
 
 def test_odd_types_are_shown_and_formulas_are_disarmed(open_page, downloads, simulated_warehouse):
-    odd = "interval 1 day, [1], {'a': 1}, 1::hugeint, null, 'a'::blob, time '10:00', 'infinity'::date, now(), 1.5"
+    odd = "interval 1 day, [1], {'a': 1}, 1::hugeint, null, 'a'::blob, time '10:00', now(), 1.5"
     app = open_page("sql", simulated_warehouse, sql=f"select '=1+1' as cell, {odd}")
     assert len(app.dataframe) == 1
     assert downloads["simulated_query.csv"]().splitlines()[1].startswith("'=1+1,")

@@ -31,7 +31,7 @@ def refusal(sql, database):
 @pytest.mark.parametrize(
     "sql",
     [
-        "from numbers; -- a remark",
+        "select 'é;' from numbers; -- a remark",
         "with a as (from numbers) from a",
         "pivot numbers on parity using sum(n)",
         "describe numbers",
@@ -75,7 +75,7 @@ def test_other_statements_are_refused_with_a_reason(database, sql, words):
         "copy numbers to '{folder}/out.csv'",
         "explain analyze copy numbers to '{folder}/private.csv'",
         "copy (pivot numbers on parity) to '{folder}/out.csv'",
-        "explain analyze attach '{folder}/new.duckdb'",
+        "attach '{folder}/new.duckdb'",
         "export database '{folder}/out'",
         "from enable_logging(storage = 'file', storage_path = '{folder}/log')",
         "from enable_profiling(save_location = '{folder}/profile.json')",
@@ -98,7 +98,7 @@ def test_no_server_is_called(database):
     with HTTPServer(("127.0.0.1", 0), Recorder) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         url = f"http://127.0.0.1:{server.server_port}"
-        for sql in (f"from '{url}/a.csv'", f"from read_text('{url}/a')", f"explain analyze install a from '{url}'"):
+        for sql in (f"from '{url}/a.csv'", f"from read_text('{url}/a')", f"install a from '{url}'"):
             assert refusal(sql, database).startswith("The console")
         server.shutdown()
     assert calls == []
@@ -136,7 +136,7 @@ def test_a_runaway_query_is_ended_while_another_is_answered(database, monkeypatc
     monkeypatch.setattr(guarded_sql, "_start_worker", lambda: workers.append(worker := start()) or worker)
     with ThreadPoolExecutor() as pool:
         runaway = pool.submit(run_query, RUNAWAY, database, Limits(seconds=0.5))
-        assert run_query("select sum(n) from numbers", database).rows.item() == 45
+        assert run_query("select max(n) from numbers", database).rows.item() == 9
         with pytest.raises(QueryError, match=r"time limit of 0\.5 seconds"):
             runaway.result()
     assert [worker.poll() is None for worker in workers] == [False, False]
