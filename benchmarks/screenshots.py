@@ -1,25 +1,27 @@
 """Photograph pages of the app. ``python -m benchmarks.screenshots`` makes the images in docs/images."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 from playwright.sync_api import Page
 
-from benchmarks.browser import ROOT, chromium, errors, new_page, serve, settle
+from benchmarks.browser import ROOT, chromium, errors, interact, new_page, serve, settle
 from streamlit_app.navigation import VIEWS
 from warehouse.location import warehouse_path
 
 DRAWING_MILLISECONDS = 700
+FOR_DOCS = {view.name: view.name for view in VIEWS} | {"map": "overview?tab=Map", "your_data": "your_data?example=true"}
 
 
 def photograph(page: Page, file: Path, is_whole: bool) -> None:
-    settle(page)
     if is_whole and page.viewport_size:
         height = page.get_by_test_id("stMainBlockContainer").evaluate("block => block.scrollHeight")
         page.set_viewport_size({"width": page.viewport_size["width"], "height": max(height, 600)})
     # Tables are painted on a canvas, which gives no sign of being done.
     page.wait_for_timeout(DRAWING_MILLISECONDS)
+    settle(page)
     page.screenshot(path=file)
     typer.echo("\n".join([str(file), *errors(page)]))
 
@@ -35,19 +37,26 @@ def main(
 ) -> None:
     out.mkdir(parents=True, exist_ok=True)
     themes: list[Literal["light", "dark"]] = ["light", "dark"] if theme == "both" else [theme]
-    addresses = pages or [view.name for view in VIEWS]
-    names = [address.partition("?")[0] for address in addresses]
+    addresses = named(pages) if pages else FOR_DOCS
+    shots = [(name, address, shade) for name, address in addresses.items() for shade in themes]
+    if not pages and theme == "light":
+        shots.append(("country", FOR_DOCS["country"], "dark"))
     with serve(warehouse_path(warehouse)) as url, chromium() as browser:
-        for position, (name, address) in enumerate(zip(names, addresses, strict=True)):
-            repeat = names[:position].count(name)
-            for shade in themes:
-                with new_page(browser, shade, width) as page:
-                    page.goto(f"{url}/{address.removeprefix(VIEWS[0].name)}")
-                    if upload:
-                        page.locator("input[type=file]").first.set_input_files(upload)
-                        page.wait_for_timeout(3 * DRAWING_MILLISECONDS)
-                    stem = name + (f"_{repeat + 1}" if repeat else "") + ("_dark" if shade == "dark" else "")
-                    photograph(page, out / f"{stem}.png", whole)
+        for name, address, shade in shots:
+            with new_page(browser, shade, width) as page:
+                page.goto(f"{url}/{address.removeprefix(VIEWS[0].name)}")
+                settle(page)
+                if upload:
+                    interact(page, partial(page.locator("input[type=file]").first.set_input_files, upload))
+                photograph(page, out / f"{name}{'_dark' if shade == 'dark' else ''}.png", whole)
+
+
+def named(addresses: list[str]) -> dict[str, str]:
+    """Each under its page's name, numbered from the second of a page on."""
+    names = [address.partition("?")[0] for address in addresses]
+    counts = [names[: position + 1].count(name) for position, name in enumerate(names)]
+    stems = [name if count == 1 else f"{name}_{count}" for name, count in zip(names, counts, strict=True)]
+    return dict(zip(stems, addresses, strict=True))
 
 
 if __name__ == "__main__":
