@@ -13,6 +13,8 @@ from compute.us_states.state import State
 
 MIN_DAYS = 21
 COUNT_PRECISION = 0.01
+MOBILITY_PRECISION = 0.0025
+"""One step in the mean of four whole percentages: no fit of equation 28 makes mobility more exact than this."""
 LEVEL_WEIGHTS = np.sqrt([1.0, 1000.0, 1000.0])
 AGREEMENT = 1.01
 """Starts agree when their losses are within this factor of the best."""
@@ -74,7 +76,7 @@ def target_of(state: State, n_days: int, loss: str) -> Target:
     """
     observed = state.observed[:n_days]
     last = observed[-1, :2]
-    noise = np.append(np.sqrt((COUNT_PRECISION * last) ** 2 + last + 1), state.mobility_noise)
+    noise = np.append(np.sqrt((COUNT_PRECISION * last) ** 2 + last + 1), max(state.mobility_noise, MOBILITY_PRECISION))
     weight = np.isfinite(observed) * (1 / noise if loss == "scaled" else LEVEL_WEIGHTS)
     return Target(np.nan_to_num(observed).flatten(), weight.flatten(), np.zeros(len(NAMES)), np.zeros(len(NAMES)))
 

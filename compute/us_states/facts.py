@@ -65,7 +65,8 @@ def state_measures(
 ) -> pl.DataFrame:
     """Every measure that a figure or table uses, one row per sample and state; the model's belong to ``authors``."""
     estimates = parameters.pivot("parameter", index="state", values="estimate")
-    structural = effects.join(estimates, on="state").with_columns(sample=pl.lit("authors"))
+    # Equation 28 has a lockdown effect too; the figures use that of equation 1.
+    structural = effects.drop("lockdown_effect").join(estimates, on="state").with_columns(sample=pl.lit("authors"))
     saved = pl.col("voluntary_lives_saved")
     return (
         response.join(states, on="state")

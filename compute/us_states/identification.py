@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compute.us_states import kernels
-from compute.us_states.estimate import Fit, Sample, Search
+from compute.us_states.estimate import AGREEMENT, Fit, Sample, Search
 from compute.us_states.kernels import Array
 from compute.us_states.parameters import NAMES, PARAMETERS
 
@@ -20,6 +20,18 @@ ON_BOUND = 1e-4
 def probes(values: Array) -> tuple[Array, Array]:
     """Half and twice each value, or one resolution away where that is further."""
     return np.minimum(values / 2, values - RESOLUTION), np.maximum(values * 2, values + RESOLUTION)
+
+
+def settle(search: Search, samples: list[Sample]) -> list[Fit]:
+    """The rivals of the longest sample's fit. One that clearly beats it becomes a further start for every sample."""
+    while True:
+        rivals = rival_fits(search, samples[0])
+        leader = min(rivals, key=lambda fit: fit.loss)
+        if not AGREEMENT * leader.loss < rivals[0].loss:
+            return rivals
+        for sample in samples:
+            sample.ends.append(search(leader.point, sample.target))
+            leader = sample.best
 
 
 def rival_fits(search: Search, sample: Sample) -> list[Fit]:
@@ -45,11 +57,10 @@ def rival_fits(search: Search, sample: Sample) -> list[Fit]:
     return [best, *(fit for fit in candidates if fit.loss <= limit)]
 
 
-def is_pinned_down(rivals: Array) -> NDArray[np.bool_]:
-    """Whether no rival (a row; the first is the best fit) comes near either probe."""
-    best = rivals[0]
+def is_pinned_down(best: Array, others: Array) -> NDArray[np.bool_]:
+    """Whether none of the other fits, one to a row, comes near either probe."""
     down, up = probes(best)
-    return (rivals.min(axis=0) > best + REACH * (down - best)) & (rivals.max(axis=0) < best + REACH * (up - best))
+    return (others.min(axis=0) > best + REACH * (down - best)) & (others.max(axis=0) < best + REACH * (up - best))
 
 
 def is_on_bound(point: Array) -> NDArray[np.bool_]:

@@ -11,9 +11,7 @@ import polars as pl
 from compute.us_states import kernels
 from compute.us_states.kernels import Array, Setting
 from compute.us_states.parameters import SEEDS, ModelError, as_vector
-from compute.us_states.response import Response
-
-LOCKDOWN_SPEED = 1 / 3
+from compute.us_states.response import Response, lockdown_force
 
 
 @dataclass(frozen=True)
@@ -39,14 +37,8 @@ class Outbreak:
         return pl.date_range(self.first_date, self.first_date + dt.timedelta(len(self.is_lockdown) - 1), eager=True)
 
     def setting(self) -> Setting:
-        """Equation 29 gives the order its force: from nothing towards the full effect, and back after it ends."""
-        step = -math.expm1(-LOCKDOWN_SPEED)
-        force, lockdown = 0.0, []
-        for is_in_force in self.is_lockdown:
-            force += step * (is_in_force - force)
-            lockdown.append(force * self.response.lockdown_effect)
         given = (self.population, self.first_confirmed, self.first_deaths, *astuple(self.response)[:3])
-        return Setting._make([*map(float, given), np.array(lockdown)])
+        return Setting._make([*map(float, given), self.response.lockdown_effect * lockdown_force(self.is_lockdown)])
 
 
 def run_fits(outbreak: Outbreak, fits: Array) -> Array:

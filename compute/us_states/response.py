@@ -1,16 +1,21 @@
-"""How mobility responds to reported cases, deaths and a lockdown: equations 1 and 22–28."""
+"""How mobility responds to reported cases, deaths and a lockdown: equations 1 and 22–29."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import accumulate
+from typing import Literal
 
 import numpy as np
 import polars as pl
 from statsmodels.regression.linear_model import OLS, RegressionResults
 
+from compute.us_states.kernels import Array
 from compute.us_states.parameters import ModelError
 
 TERMS = ("mu0", "mu1", "mu2", "lockdown_effect")
 NEWEY_WEST_DAYS = 7
+LOCKDOWN_SPEED = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -23,12 +28,19 @@ class Response:
     lockdown_effect: float = 0
 
 
-def regress(days: pl.DataFrame, with_lockdown: bool = True) -> RegressionResults:
-    """Equation 1 on one state's days. The lockdown term is left out where there was no lockdown."""
-    days = days.drop_nulls(["mobility", "confirmed", "deaths"])
+def lockdown_force(is_lockdown: Iterable[bool]) -> Array:
+    """Equation 29, as a share of the full effect: an order takes hold gradually, and fades the same way."""
+    step = -math.expm1(-LOCKDOWN_SPEED)
+    return np.array([*accumulate(is_lockdown, lambda force, is_on: force + step * (is_on - force), initial=0.0)][1:])
+
+
+def regress(days: pl.DataFrame, lockdown: Literal["dummy", "gradual", "none"] = "dummy") -> RegressionResults:
+    """Equation 1 on one state's days, or equation 28 if ``gradual``. A state with no lockdown has no term for it."""
+    order = lockdown_force(days["is_lockdown"]) if lockdown == "gradual" else days["is_lockdown"].to_numpy()
+    days = days.with_columns(order=pl.Series(order, dtype=pl.Float64)).drop_nulls(["mobility", "confirmed", "deaths"])
     design = np.column_stack([np.ones(len(days)), np.log1p(days.select("confirmed", "deaths").to_numpy())])
-    if with_lockdown and days["is_lockdown"].any():
-        design = np.column_stack([design, -1.0 * days["is_lockdown"].to_numpy()])
+    if lockdown != "none" and days["is_lockdown"].any():
+        design = np.column_stack([design, -days["order"].to_numpy()])
     if len(days) <= design.shape[1] or not np.isfinite(design).all() or np.linalg.matrix_rank(design) < design.shape[1]:
         raise ModelError(
             "Equation 1 needs days with mobility on which cases, deaths and any lockdown each vary, and no negative "
@@ -48,7 +60,7 @@ def response_table(samples: pl.DataFrame) -> pl.DataFrame:
             {"sample": sample, "state": state, "n_days": int(fit.nobs), "has_lockdown": len(fit.params) == len(TERMS)}
             | dict(zip(TERMS, [*fit.params, 0.0], strict=False))
             | {f"{term}_std_error": error for term, error in zip(TERMS, [*fit.bse, None], strict=False)}
-            | {"r_squared": fit.rsquared, "r_squared_without_lockdown": regress(days, with_lockdown=False).rsquared}
+            | {"r_squared": fit.rsquared, "r_squared_without_lockdown": regress(days, "none").rsquared}
         )
     return pl.DataFrame(rows, schema_overrides={"lockdown_effect_std_error": pl.Float64})
 

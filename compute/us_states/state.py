@@ -24,7 +24,7 @@ class State:
     observed: Array
     """Days by ``MATCHED``, NaN where missing. The last week tests; the week before it sets the ensemble's weights."""
     mobility_noise: float
-    """The residual standard deviation of equation 1."""
+    """The residual standard deviation of equation 28."""
 
     @property
     def n_training_days(self) -> int:
@@ -41,7 +41,8 @@ def prepare_state(code: str, population: float, days: pl.DataFrame, horizon: dt.
         raise ModelError(f"{code} needs cases and deaths of 0 or more, and is_lockdown, on every day.")
     if horizon < days["date"][-1]:
         raise ModelError(f"{code} has data after {horizon}; give a later horizon.")
-    fit = regress(days.head(-2 * WEEK))
+    # The simulator applies the lockdown gradually, so the dummy of equation 1 would understate its full effect.
+    fit = regress(days.head(-2 * WEEK), "gradual")
     is_lockdown = (*days["is_lockdown"], *[False] * (horizon - days["date"][-1]).days)
     outbreak = Outbreak(population, days["date"][0], is_lockdown, Response(*fit.params), *observed[0, :2])
     return State(code, outbreak, observed, float(np.sqrt(fit.scale)))

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 import polars as pl
@@ -10,7 +10,7 @@ import polars as pl
 from compute.tasks import TaskRunner, run_serially
 from compute.us_states import counterfactuals, ensemble, identification
 from compute.us_states.counterfactuals import Ensemble
-from compute.us_states.estimate import Options, Sample, Search, fit_samples
+from compute.us_states.estimate import Fit, Options, Sample, Search, fit_samples
 from compute.us_states.kernels import Array
 from compute.us_states.model import run_fits
 from compute.us_states.parameters import NAMES, PARAMETERS
@@ -47,22 +47,22 @@ def run_study(
 def study_state(task: Task) -> dict[str, pl.DataFrame]:
     state, own = task.state, task.state.outbreak.response
     samples = fit_samples(state, task.options)
+    rivals = _rival_table(identification.settle(Search(state, task.options), samples))
     paths = run_fits(state.outbreak, np.array([sample.best.values for sample in samples]))
     weights = ensemble.weigh(state, paths)
     fits = _fit_table(state, samples, weights)
-    rivals = _rival_table(Search(state, task.options), samples[0])
     model = Ensemble.of(state.outbreak, fits, rivals)
     swaps = [
         {"baseline_from": first, "response_from": second}
         | counterfactuals.swap_effect(model, counterfactuals.swapped(own, task.donors[first], task.donors[second]))
         for first, second in itertools.product(task.donors, repeat=2)
     ]
-    effects = counterfactuals.effects(model) | _fit_quality(state, np.tensordot(weights, paths, 1))
+    effects = counterfactuals.effects(model) | _fit_quality(state, np.tensordot(weights, paths, 1)) | asdict(own)
     is_saturated = pl.col("infected_pct") > counterfactuals.SATURATED_PCT
     tables = {
         "us_state_fits": fits,
         "us_state_rival_fits": rivals,
-        "us_state_parameters": _parameter_table(samples, weights, rivals),
+        "us_state_parameters": _parameter_table(samples[0].best, model),
         "us_state_paths": _path_table(state, model),
         "us_state_forecasts": ensemble.forecast_errors(state, paths, weights),
         "us_state_effects": pl.DataFrame([effects]).cast(pl.Float64).with_columns(is_saturated=is_saturated),
@@ -94,26 +94,22 @@ def _fit_table(state: State, samples: list[Sample], weights: Array) -> pl.DataFr
     return pl.DataFrame(rows, schema_overrides={"on_bound": pl.String})
 
 
-def _rival_table(search: Search, longest: Sample) -> pl.DataFrame:
-    rivals = identification.rival_fits(search, longest)
+def _rival_table(rivals: list[Fit]) -> pl.DataFrame:
     return pl.DataFrame(
         {"rival": number, "loss_ratio": fit.loss / rivals[0].loss} | dict(zip(NAMES, fit.values, strict=True))
         for number, fit in enumerate(rivals)
     )
 
 
-def _parameter_table(samples: list[Sample], weights: Array, rivals: pl.DataFrame) -> pl.DataFrame:
-    values = rivals.select(NAMES).to_numpy()
+def _parameter_table(longest: Fit, model: Ensemble) -> pl.DataFrame:
     return pl.DataFrame(
         {
             "parameter": NAMES,
             "label": [parameter.label for parameter in PARAMETERS],
-            "estimate": weights @ np.array([sample.best.values for sample in samples]),
-            "full_sample": values[0],
-            "rival_low": values.min(axis=0),
-            "rival_high": values.max(axis=0),
-            "is_pinned_down": identification.is_pinned_down(values),
-            "is_on_bound": identification.is_on_bound(samples[0].best.point),
+            **model.with_range("estimate", model.fits),
+            "full_sample": longest.values,
+            "is_pinned_down": identification.is_pinned_down(longest.values, model.fits),
+            "is_on_bound": identification.is_on_bound(longest.point),
         }
     )
 
