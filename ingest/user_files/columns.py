@@ -77,7 +77,7 @@ def header_score(cells: list[str], options: ReadOptions, needed: tuple[str, ...]
     """At least 1 for a row that names the ``needed`` roles, or is the header of a wide table."""
     if len(date_columns(cells)) > len(cells) / 3:
         return 1
-    keys = {_key(cell) for cell in cells}
+    keys = {_key(cell) for cell in set(cells)}
     found = {
         role
         for role, names in (_NAMES | {"place": _PLACE_NAMES}).items()

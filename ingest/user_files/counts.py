@@ -7,10 +7,11 @@ import polars as pl
 from ingest.user_files import jhu, series
 from ingest.user_files.columns import NUMBERS, Layout, find_layout, near_misses
 from ingest.user_files.mobility import as_percent
-from ingest.user_files.options import COUNTS, ReadOptions, and_others, listed, shown
+from ingest.user_files.options import ReadOptions, and_others, listed, shown
 from ingest.user_files.places import ONLY_PLACE, cleaned, name_places
 from ingest.user_files.rows import header_dates, read_rows
 from ingest.user_files.table import Table
+from ingest.user_files.totals import running_totals
 from warehouse.errors import MidisError
 
 NEEDED = ("date", "confirmed")
@@ -50,11 +51,7 @@ def read_counts(table: Table, role: str | None, options: ReadOptions, notes: lis
     else:
         rows = series.in_order(_with_places(rows, table, layout, options, notes), table, options, notes)
     series.check_calendar(rows, table, notes)
-    left_out: dict[str, str] = {}
-    for name in (name for name in COUNTS if name in rows):
-        is_said = name in options.kinds_of_counts()
-        rows, refused = series.cumulative(rows, name, labels[name], table, name in layout.daily, is_said, notes)
-        left_out = refused | left_out
+    rows, left_out = running_totals(rows, labels, layout.daily, table, options, notes)
     if "residential" in rows:
         rows = rows.with_columns(as_percent(rows["residential"], table, options))
     columns = {"place": f"column{'s' * (len(place_columns) > 1)} {listed(place_columns)}"} if place_columns else {}
@@ -99,7 +96,7 @@ def _as_countries(rows: pl.DataFrame, role: str, table: Table, options: ReadOpti
     units = units.drop_nulls("country").with_columns(
         unit=pl.concat_str("province", "country", separator=", ", ignore_nulls=True)
     )
-    units = jhu.countries(units, notes)
+    units = jhu.countries(units, notes if role == "confirmed" else [])
     units = units.cast({name: pl.Enum(units[name].unique().sort()) for name in ("unit", "place")})
     rows = rows.drop(*levels).join(units.select("row", place="unit"), on="row")
     values = pl.col(role, "^population$")

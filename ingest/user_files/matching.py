@@ -5,26 +5,14 @@ from collections import Counter, defaultdict
 
 import polars as pl
 
+from ingest.user_files.aliases import ALPHA_3, POSTAL_CODE, USUAL_NAME
 from ingest.user_files.columns import CODES, Layout, folded, level_columns
+from ingest.user_files.jhu import OWN_COUNTRIES
 from ingest.user_files.options import ReadOptions, listed, shown
 from ingest.user_files.places import ONLY_PLACE, Parts, cleaned
 from ingest.user_files.table import Table
 from warehouse.errors import MidisError
 
-_SAME_COUNTRY = (
-    "us usa unitedstatesofamerica unitedstates",
-    "uk unitedkingdom",
-    "koreasouth republicofkorea korearep southkorea",
-    "burma myanmarburma myanmar",
-    "czechrepublic czechia",
-    "caboverde capeverde",
-    "bahamas thebahamas",
-    "ivorycoast cotedivoire",
-    "russianfederation russia",
-    "turkiye turkey",
-    "macedonia northmacedonia",
-)
-_ALIASES = {name: names.split()[-1] for names in _SAME_COUNTRY for name in names.split()}
 _COUNTRY_CODES = ("iso3", "isocode", "iso3c", "iso2", "countrycode", "countryregioncode")
 Family = tuple[object, ...]
 """Regions of one level in one country; all countries together are one family."""
@@ -84,42 +72,59 @@ def _title(names: Parts) -> str:
 def _key(name: str) -> str:
     parts = [folded(re.sub(r" (County|Parish|Borough)$", "", part.strip())) for part in name.split(",")]
     whole = "".join(parts)
-    return _ALIASES.get(whole) or "".join(_ALIASES.get(part, part) for part in parts)
+    return USUAL_NAME.get(whole) or "".join(USUAL_NAME.get(part, part) for part in parts)
+
+
+def _spellings(parts: Parts, n_names: int, is_country_code: list[bool]) -> tuple[list[str], list[str]]:
+    """The keys of a region: those that stand alone, such as "Kent" or a code, and those like "Kent, Delaware"."""
+    known = list(filter(None, parts[:n_names]))
+    own, postal = [known[0]], POSTAL_CODE.get(_key(known[0]))
+    for code, is_of_country in zip(parts[n_names:], is_country_code, strict=True):
+        if code and (len(known) == 1 or not is_of_country):
+            own += [code, code.partition("-")[2], ALPHA_3.get(code.lower(), "") * is_of_country]
+    if postal and list(map(_key, known[1:])) == ["unitedstates"] * bool(len(known) > 1 or is_country_code):
+        own.append(postal)
+    qualified = [", ".join(known[:length]) for length in range(2, len(known) + 1)]
+    return list(filter(None, map(_key, own))), list(map(_key, qualified))
 
 
 def _match(wanted: list[str], regions: list[Parts], n_names: int, is_country_code: list[bool]) -> dict[str, Parts]:
-    """A name that fits several regions, as Georgia does, goes to the family that holds most of the other places."""
-    index: dict[str, dict[Parts, Family]] = defaultdict(dict)
+    """A name may fit the wrong kind of region: Georgia is also a US state, and Luxembourg a Belgian province. So a
+    region is found only in a family that the other places bear out, and in the best such family."""
+    families: dict[Parts, Family] = {}
+    index: dict[str, set[Parts]] = defaultdict(set)
+    certain: set[str] = set()
     for parts in regions:
-        names, known = parts[:n_names], list(filter(None, parts[:n_names]))
-        if not known:
-            continue
-        is_top = len(known) == 1
-        family = () if is_top else (known[-1], *map(bool, names))
-        spellings = [", ".join(known[:length]) for length in range(1, len(known) + 1)]
-        for code, is_of_country in zip(parts[n_names:], is_country_code, strict=True):
-            if code and (is_top or not is_of_country):
-                spellings += [code, code.partition("-")[2]]
-        for spelling in filter(None, spellings):
-            index[_key(spelling)][names] = family
-    index.pop("", None)
+        names = parts[:n_names]
+        if known := list(filter(None, names)):
+            is_top = len(known) == 1 or known[0].lower() in OWN_COUNTRIES
+            families[names] = () if is_top else (known[-1], *map(bool, names))
+            own, qualified = _spellings(parts, n_names, is_country_code)
+            certain.update(qualified, [_key(_title(names))])
+            for key in (*own, *qualified):
+                index[key].add(names)
     if wanted == [ONLY_PLACE] and ONLY_PLACE not in index:
-        everything = {names: family for found in index.values() for names, family in found.items()}
-        tops = [names for names, family in everything.items() if not family] or list(everything)
+        tops = [names for names, family in families.items() if not family] or list(families)
         return {ONLY_PLACE: tops[0]} if len(tops) == 1 else {}
-    candidates = {place: index.get(_key(place), {}) for place in wanted}
-    votes = Counter(family for found in candidates.values() for family in set(found.values()))
-    # Half of the US states' postal codes are also some country's code, so a family must know nearly all such codes.
-    short = [place for place in wanted if len(_key(place)) == 2]
-    short_votes = Counter(family for place in short for family in set(candidates[place].values()))
+    keys = {place: _key(place) for place in wanted}
+    sizes = Counter(families.values())
+    votes = Counter(family for key in keys.values() for family in {families[names] for names in index[key]})
+    short = [key for key in keys.values() if len(key) == 2]
+    short_votes = Counter(family for key in short for family in {families[names] for names in index[key]})
+
+    def is_borne_out(key: str, family: Family) -> bool:
+        if key in certain:
+            return True
+        # Half of the US states' postal codes are also some country's code.
+        if len(key) == 2 and short_votes[family] < 0.75 * len(short):
+            return False
+        return not family or 2 * votes[family] > len(wanted) or 2 * votes[family] >= sizes[family]
+
     matches = {}
-    for place, found in candidates.items():
-        merit = {
-            names: (votes[family], not family)
-            for names, family in found.items()
-            if len(_key(place)) != 2 or short_votes[family] >= 0.75 * len(short) or _key(_title(names)) == _key(place)
-        }
-        best = [names for names in merit if merit[names] == max(merit.values())]
+    for place, key in keys.items():
+        fits = [names for names in index[key] if is_borne_out(key, families[names])]
+        merit = {names: (votes[families[names]], not families[names]) for names in fits}
+        best = [names for names in fits if merit[names] == max(merit.values())]
         if len(best) == 1:
             matches[place] = best[0]
     return matches

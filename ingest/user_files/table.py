@@ -30,8 +30,13 @@ class Table:
 
 def best_header(rows: list[list[str]], score: HeaderScore) -> tuple[int, tuple[float, int]]:
     """The position of the likeliest header, and its merit. Failing all else it is the first of the fullest rows."""
-    merits = [(score(row), sum(bool(cell.strip()) for cell in row)) for row in rows]
-    best = max(range(len(rows)), key=lambda at: (merits[at][0], merits[at][1] * (merits[at][0] < 1)))
+    merits: list[tuple[float, int]] = []
+    for row in rows:
+        merits.append((score(row), sum(bool(cell.strip()) for cell in row)))
+        # A title may pass for a header, but then the real one follows soon.
+        if len(merits) > 8 and merits[-9][0] >= 1:
+            break
+    best = max(range(len(merits)), key=lambda at: (merits[at][0], merits[at][1] * (merits[at][0] < 1)))
     return best, merits[best]
 
 

@@ -118,7 +118,11 @@ def test_each_count_has_its_own_kind(read):
     with pytest.raises(UnclearInputError, match="--counts deaths=daily"):
         read(frame)
     assert read(frame, counts="deaths=daily").panel.row(-1)[2:] == (WAVE.sum(), (WAVE // 10).sum())
-    assert "Check column 'confirmed': it hardly ever falls" in " ".join(read(frame, counts="daily").notes)
+    assert "column 'confirmed' hardly ever falls" in " ".join(read(frame, counts="daily").notes)
+    swapped = series(A=WAVE).with_columns(deaths=WAVE.cumsum() // 10)
+    with pytest.raises(UnclearInputError, match="--counts deaths=cumulative"):
+        read(swapped, counts="daily")
+    assert read(swapped, counts="daily,deaths=cumulative").panel.row(-1)[2:] == (WAVE.sum(), WAVE.sum() // 10)
 
 
 def test_a_missing_daily_count_stays_missing(read):

@@ -32,6 +32,7 @@ def cases(*places):
         {"Georgia": 7, "california": 8},
         {"CA": 8, "GA": 7},
         {"CA": 5, "NA": 2},
+        {"CAN": 5, "KOR": 3, "USA": 6},
         {"Lake, Georgia": 9, "Lake County, California, US": 10, "Lake": None},
     ],
 )
@@ -74,8 +75,18 @@ def test_populations(read):
 
 
 def test_postal_codes_are_not_taken_for_countries(read, mirror):
-    with pytest.raises(MidisError, match="No place"):
-        read(cases("AL", "CA", "NY", "TX"), population=mirror / "jhu" / "UID_ISO_FIPS_LookUp_Table.csv")
+    lookup = mirror / "jhu" / "UID_ISO_FIPS_LookUp_Table.csv"
+    millions = read(cases("AL", "CA", "NY", "TX"), population=lookup).panel["population"] // 1e6
+    assert millions.to_list() == [4, 39, 19, 28]
+
+
+def test_a_country_is_not_taken_for_a_province(read):
+    regions = ["", "Luxembourg", "Namur", "Liège"]
+    mobility = pl.DataFrame(
+        {"country": "Belgium", "province": regions, "date": "2020-03-01", "residential": [2, 3, 4, 5]}
+    )
+    assert read(cases("Belgium", "Luxembourg"), mobility=mobility).panel["residential_pct"].to_list() == [2, None]
+    assert read(cases("Luxembourg", "Namur"), mobility=mobility).panel["residential_pct"].to_list() == [3, 4]
 
 
 def test_real_google_report(read, mirror):
