@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -46,9 +46,9 @@ def index(
     """Compute distancing and MIDIS for each place and day of ``frame``.
 
     ``frame`` is a polars or pandas frame, a file's path, or a list of them. ``mobility``, ``deaths`` and
-    ``recovered`` are each a frame or path, and so is ``population`` unless it is a number. A pandas frame gives a
-    pandas frame, and anything else a polars frame. Notes come as ``MidisWarning``, and bad input raises
-    ``MidisError``.
+    ``recovered`` are each a frame or path, and so is ``population`` unless it is a number or a dict by place.
+    A pandas frame gives a pandas frame, and anything else a polars frame. Notes come as ``MidisWarning``, and bad
+    input raises ``MidisError``.
 
     Each keyword is an option of ``midis index``. Those in ``reading`` say how to read the table: place_column,
     date_column, confirmed_column, deaths_column, recovered_column, population_column, residential_column, counts,
@@ -57,6 +57,10 @@ def index(
     if unknown := sorted(set(reading) - set(ReadOptions.__dataclass_fields__)):
         raise TypeError(f"index() got an unexpected keyword argument {unknown[0]!r}")
     tables = list(frame) if isinstance(frame, list | tuple) else [frame]
+    if isinstance(population, Mapping):
+        population = pl.DataFrame(
+            {"place": list(map(str, population)), "population": list(population.values())}, strict=False
+        )
     notes: list[str] = []
     try:
         daily = run(

@@ -106,7 +106,7 @@ def find_layout(table: Table, options: ReadOptions, needed: tuple[str, ...], wan
     for role in () if days else needed:
         if role != "place" and role not in roles:
             what = {"confirmed": "confirmed cases", "date": "dates"}.get(role, role)
-            raise _which(table, role, f"{table.name} has no column whose name says that it holds {what}.")
+            raise _which(table, role, f"{table.name} has no header that names a column of {what}.")
     for role, at in roles.items():
         if (twin := next(other for other in roles if roles[other] == at)) != role:
             raise _which(table, twin, f"Column {shown(table.header[at])} cannot be both {twin} and {role}.")
@@ -154,8 +154,9 @@ def _column(table: Table, keys: list[str], role: str, options: ReadOptions) -> i
     # A column that the user gave another role is taken.
     taken = {_key(name) for other in (*_NAMES, "place") for name in options.columns_for(other)}
     names = [name for name in names if name not in taken]
-    wish = options.kinds_of_counts().get(role)
-    names.sort(key=lambda name: (_NAMES[role][name] != "daily") if wish == "daily" else (name != role))
+    names.sort(key=lambda name: name != role)
+    if options.kinds_of_counts().get(role) == "daily":
+        names.sort(key=lambda name: ("daily", "plain", "cumulative").index(_NAMES[role][name]))
     if not names:
         return None
     if keys.count(names[0]) > 1:

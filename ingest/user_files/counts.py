@@ -1,6 +1,8 @@
 """Read one table of counts, tidy or wide."""
 
+from collections import Counter
 from dataclasses import dataclass
+from pathlib import PurePath
 
 import polars as pl
 
@@ -8,7 +10,7 @@ from ingest.user_files import jhu, series
 from ingest.user_files.columns import NUMBERS, Layout, find_layout, near_misses
 from ingest.user_files.mobility import as_percent
 from ingest.user_files.options import ReadOptions, and_others, listed, shown
-from ingest.user_files.places import ONLY_PLACE, cleaned, name_places
+from ingest.user_files.places import ONLY_PLACE, cleaned, name_places, usual_spellings
 from ingest.user_files.rows import header_dates, read_rows
 from ingest.user_files.table import Table
 from ingest.user_files.totals import running_totals
@@ -38,7 +40,7 @@ def read_counts(table: Table, role: str | None, options: ReadOptions, notes: lis
         role = role or jhu.series_in_name(table.name) or "confirmed"
         rows = header_dates(rows, table, layout, options).rename({"confirmed": role})
         rows = rows.filter(pl.col(role).is_not_null().any().over("row"))
-        labels[role] = f"the {len(layout.days):,} date columns of {table.name}"
+        labels[role] = f"the table in {PurePath(table.name).name}"
     elif role in ("deaths", "recovered"):
         raise MidisError(f"--{role} takes a wide file with a column for each date, and {table.name} is not one.")
     else:
@@ -93,7 +95,9 @@ def _as_countries(rows: pl.DataFrame, role: str, table: Table, options: ReadOpti
     )
     if (unnamed := units.filter(pl.col("country").is_null())).height:
         notes.append(f"{table.at(unnamed['row'][0])}{and_others(unnamed.height)} has no country and was left out.")
-    units = units.drop_nulls("country").with_columns(
+    units = units.drop_nulls("country")
+    usual = usual_spellings(Counter(units["country"]), notes)
+    units = units.with_columns(pl.col("country").replace(usual)).with_columns(
         unit=pl.concat_str("province", "country", separator=", ", ignore_nulls=True)
     )
     units = jhu.countries(units, notes if role == "confirmed" else [])

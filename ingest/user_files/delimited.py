@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -43,21 +44,25 @@ def open_delimited(path: Path, name: str, score: HeaderScore, folder: Path) -> T
         path = _requoted(path, name, skipped, separator, folder / "requoted")
         widths = _widths(path, name, skipped, separator)
         assert widths is not None
-    cells = pl.scan_csv(
-        path,
-        has_header=False,
-        separator=separator,
-        skip_lines=skipped,
-        schema=dict.fromkeys([*map(str, range(len(header))), OVERFLOW], pl.String),
-        missing_columns="insert",
-        extra_columns="ignore",
-        truncate_ragged_lines=True,
-        raise_if_empty=False,
-        glob=False,
-    )
+
+    def cells(integers: list[str]) -> pl.LazyFrame:
+        texts: dict[str, Any] = dict.fromkeys([*map(str, range(len(header))), OVERFLOW], pl.String)
+        return pl.scan_csv(
+            path,
+            has_header=False,
+            separator=separator,
+            skip_lines=skipped,
+            schema=texts | dict.fromkeys(integers, pl.Int64),
+            missing_columns="insert",
+            extra_columns="ignore",
+            truncate_ragged_lines=True,
+            raise_if_empty=False,
+            glob=False,
+        ).with_row_index("row", above + 2)
+
     usual = Counter(widths[widths > 1][:10_000].tolist()).most_common(1)
     uneven = np.flatnonzero(widths != (usual[0][0] if usual else 1)) + above + 2
-    return Table(name, header, cells.with_row_index("row", above + 2), separator, pl.Series(uneven, dtype=pl.UInt32))
+    return Table(name, header, cells([]), separator, pl.Series(uneven, dtype=pl.UInt32), cells)
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -71,7 +76,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _widths(path: Path, name: str, skipped: int, separator: str) -> np.ndarray | None:
     """The number of fields in each row under the header; ``None`` if a quote stands anywhere but around a field."""
-    edges = np.array([ord(separator), _QUOTE, _LINE_FEED, _RETURN], np.uint8)
+    is_edge = np.isin(np.arange(256), [ord(separator), _QUOTE, _LINE_FEED, _RETURN])
     widths, n_rows, rest = [np.zeros(0, np.uint32)], 0, b""
     for chunk in chunks(path):
         while skipped and chunk:
@@ -80,12 +85,12 @@ def _widths(path: Path, name: str, skipped: int, separator: str) -> np.ndarray |
             return None
         text = b"".join((b"\n", rest, chunk, b"" if chunk.endswith(b"\n") else b"\n"))
         letters = np.frombuffer(text, np.uint8)
-        ends, marks = np.flatnonzero(letters == _LINE_FEED), np.flatnonzero(letters == edges[0])
+        ends, marks = np.flatnonzero(letters == _LINE_FEED), np.flatnonzero(letters == ord(separator))
         if b'"' in text:
             quotes = np.flatnonzero(letters == _QUOTE)
-            if not (np.isin(letters[quotes[::2] - 1], edges).all() and np.isin(letters[quotes[1::2] + 1], edges).all()):
+            if not (is_edge[letters[quotes[::2] - 1]].all() and is_edge[letters[quotes[1::2] + 1]].all()):
                 return None
-            is_quoted = np.logical_xor.accumulate(letters == _QUOTE)
+            is_quoted = np.bitwise_xor.accumulate((letters == _QUOTE).view(np.uint8)).view(bool)
             ends, marks = ends[~is_quoted[ends]], marks[~is_quoted[marks]]
         widths.append(np.diff(marks.searchsorted(ends)).astype(np.uint32) + 1)
         n_rows, rest = n_rows + len(ends) - 1, text[ends[-1] + 1 :]

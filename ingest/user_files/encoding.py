@@ -36,6 +36,8 @@ _ALPHABETS = (
     ("cp1254", "âçğıi̇öşü"),
     ("cp1252", "àáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿßœšž"),
 )
+# What shows that text was decoded in the wrong page: Han among Hangul, a capital or a final sigma within a word.
+_NEVER_IN = {"cp949": "[一-鿿]", "cp1251": "[а-я][А-Я]", "cp1253": r"ς\w"}
 _PUNCTUATION = "‘’“”–—…€°·´«»\xa0"
 _STRAY_BYTES = "midis_stray_bytes"
 codecs.register_error(
@@ -106,9 +108,9 @@ def _guess(path: Path, name: str, notes: list[str]) -> tuple[str, str]:
         if not chunk.isascii() and len(cells) < 500:
             cells |= {cell: None for cell in dict.fromkeys(re.split(rb'[,;\t\r\n"]', chunk)) if not cell.isascii()}
     invalid = [cell for cell in cells if _decoded(cell, "utf-8") is None]
-    sample = b" ".join(invalid[:500])[:20_000].rpartition(b" ")[0] if len(invalid) > 500 else b" ".join(invalid)
+    sample = b" ".join(invalid[:500])
     mended = b" ".join(cells).decode("utf-8", "ignore")
-    if len(re.findall(r"[À-ž\u2010-\u2026]", mended)) >= len(invalid) or len(cells) >= 2 * len(invalid):
+    if len(re.findall(r"[A-Za-z][À-ž\u2010-\u2026]", mended)) >= len(invalid) or len(cells) >= 2 * len(invalid):
         encoding, errors, label = "utf-8", _STRAY_BYTES, "UTF-8 with some Western European (cp1252) letters"
     else:
         encoding, errors = _latin_page(sample) or _other_page(sample, name), "strict"
@@ -139,8 +141,7 @@ def _other_page(sample: bytes, name: str) -> str:
     from charset_normalizer import from_bytes
 
     for match in from_bytes((sample + b" ") * (1 + 400 // (len(sample) + 1)), cp_isolation=list(CODE_PAGES)):
-        # Chinese bytes are often valid Korean too, but then come out with Han characters among the Hangul.
-        if match.encoding in CODE_PAGES and not (match.encoding == "cp949" and re.search("[一-鿿]", str(match))):
+        if match.encoding in CODE_PAGES and not re.search(_NEVER_IN.get(match.encoding, "(?!)"), str(match)):
             return match.encoding
     for encoding in ("gb18030", "cp1252") if re.search(rb"[\x80-\xff]{4}", sample) else ("cp1252",):
         if _decoded(sample, encoding):

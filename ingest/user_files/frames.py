@@ -34,4 +34,5 @@ def open_frame(frame: Any, name: str = "the frame", first_row: int = 0) -> Table
 
 def _from_pandas(column: Any) -> pl.Series:
     """Objects, periods and categories go by way of their text, since one column may mix kinds."""
+    column = (column.sparse.to_dense() if hasattr(column, "sparse") else column).infer_objects()
     return pl.Series(column if column.dtype.kind in "iufbM" else column.astype("string"))

@@ -41,7 +41,8 @@ def split(cell: pl.Expr, kind: pl.DataType) -> tuple[pl.Expr, pl.Expr]:
         return pl.when(value.is_finite()).then(value), pl.when(value.is_infinite()).then(pl.lit("inf"))
     text = cell.cast(pl.String)
     value = text.cast(pl.Float64, strict=False)
-    is_plain = value.is_finite() & ~((value.abs() < 1000) & text.str.contains(r"^[+-]?[1-9][0-9]*\.[0-9]{3}$"))
+    suspect = pl.when((value.abs() < 1000) & (text.str.len_bytes() >= 5)).then(text)
+    is_plain = value.is_finite() & ~suspect.str.contains(TWO_WAY).fill_null(False)
     return pl.when(is_plain).then(value), pl.when(is_plain).then(None).otherwise(text)
 
 
@@ -72,7 +73,7 @@ def spellings(values: pl.Series, texts: pl.Series, is_percent: bool) -> Spelling
             is_missing=pl.col("bare").str.contains(MISSING),
         )
     )
-    n_fractional = int((values != values.floor()).sum()) if table.height or values.len() < 10**6 else 0
+    n_fractional = int((values != values.floor()).sum())
     return Spellings(table, values.count() - n_fractional, n_fractional)
 
 

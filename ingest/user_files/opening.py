@@ -110,7 +110,7 @@ def _open_parquet(path: Path, name: str) -> Table:
     try:
         cells = pl.scan_parquet(path, glob=False, hive_partitioning=False)
         header, count = cells.collect_schema().names(), cells.select(pl.len()).collect().item()
-    except pl.exceptions.PolarsError as error:
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         raise MidisError(f"{name} is a damaged Parquet file. Save or download it again.") from error
     limits.check_rows(name, count)
     return Table(name, header, by_position(cells, 1))
@@ -121,5 +121,5 @@ def _open_stata(path: Path, name: str) -> Table:
 
     try:
         return open_frame(pd.read_stata(path), name, first_row=1)
-    except (ValueError, struct.error) as error:
-        raise MidisError(f"{name} cannot be read as a Stata file ({error}). Export it as CSV.") from error
+    except (ValueError, LookupError, OverflowError, MemoryError, struct.error) as error:
+        raise MidisError(f"{name} cannot be read as a Stata file. Export it as CSV.") from error

@@ -48,6 +48,9 @@ class Reading:
 
 def read_panel(inputs: Inputs, options: ReadOptions) -> Reading:
     notes: list[str] = []
+    for role in ("deaths", "recovered", "population"):
+        if isinstance(name := getattr(inputs, role), str) and name != "-" and not Path(name).expanduser().exists():
+            raise MidisError(f"--{role} names {shown(name)}, which is no file. To name a column, give --{role}-column.")
     with tempfile.TemporaryDirectory(prefix="midis-", ignore_cleanup_errors=True) as scratch:
 
         def opened(source: Any, needed: tuple[str, ...]) -> Table:
@@ -120,7 +123,7 @@ def _combined(parts: list[counts.Counts], notes: list[str]) -> pl.DataFrame:
         rows = rows.join(other, on=["place", "date"], how="left", maintain_order="left")
         if not rows[role].count():
             raise MidisError(f"The file of {role} has no place and date of the confirmed cases. Check that they pair.")
-        if absent := _places_where(rows, pl.col(role).count() == 0):
+        if absent := _places_where(rows, {role: pl.col(role).count() == 0})[role]:
             notes.append(f"Not found in the file of {role}: {listed(absent)}.")
     return rows
 
@@ -142,8 +145,9 @@ def _with_one_population(rows: pl.DataFrame, size: float, n_places: int, notes: 
     return rows.with_columns(population=pl.lit(size))
 
 
-def _places_where(rows: pl.DataFrame, condition: pl.Expr) -> list[str]:
-    return rows.lazy().group_by("place").agg(found=condition).filter("found").sort("place").collect()["place"].to_list()
+def _places_where(rows: pl.DataFrame, tests: dict[str, pl.Expr]) -> dict[str, list[str]]:
+    found = rows.lazy().group_by("place").agg(**tests).sort("place").collect()
+    return {name: found["place"].filter(found[name]).to_list() for name in tests}
 
 
 def _checked(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
@@ -159,7 +163,7 @@ def _checked(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     if removals := [name for name in COUNTS[1:] if name in rows]:
         too_many = pl.sum_horizontal(pl.col(removals).max()) > 1.01 * confirmed.max()
         doubts[f"There are more {' and '.join(removals)} than cases in {{}}. Check the columns."] = too_many
-    notes.extend(note.format(listed(found)) for note, test in doubts.items() if (found := _places_where(rows, test)))
+    notes.extend(note.format(listed(found)) for note, found in _places_where(rows, doubts).items() if found)
     if n_empty := rows["confirmed"].null_count():
         notes.append(f"Confirmed cases are missing on {n_empty:,} of {rows.height:,} days.")
     return rows

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 
-from ingest.user_files.options import and_others, shown
+from ingest.user_files.columns import folded
+from ingest.user_files.options import and_others, listed, shown
 
 Parts = tuple[str | None, ...]
 """A row's cells in the place columns, from the finest level to the coarsest."""
@@ -29,7 +30,7 @@ def name_places(counts: dict[Parts, int], is_exact: bool, notes: list[str]) -> d
     With ``is_exact``, all columns take part.
     """
     tidy = {parts: tuple(map(cleaned, parts)) for parts in counts}
-    keys = {tuple(cell and cell.casefold() for cell in parts) for parts in tidy.values() if any(parts)}
+    keys = {tuple(cell and _key(cell) for cell in parts) for parts in tidy.values() if any(parts)}
     if not keys:
         return dict.fromkeys(counts, ONLY_PLACE)
     levels = list(range(len(next(iter(keys)))))
@@ -51,10 +52,27 @@ def name_places(counts: dict[Parts, int], is_exact: bool, notes: list[str]) -> d
     usage: Counter[str] = Counter()
     for parts, name in names.items():
         usage[name] += counts[parts]
-    usual: dict[str, str] = {}
+    usual = usual_spellings(usage, notes)
+    return {parts: usual[name] or None for parts, name in names.items()}
+
+
+def usual_spellings(usage: Counter[str], notes: list[str]) -> dict[str, str]:
+    """For each name, the most used of those that differ from it only in letter case or a final full stop."""
+    by_key: dict[str, str] = {}
     for name in sorted(usage, key=lambda name: (-usage[name], name)):
-        usual.setdefault(name.casefold(), name)
-    if merged := [name for name in sorted(usage) if usual[name.casefold()] != name]:
-        first = f"{shown(merged[0])} was read as {shown(usual[merged[0].casefold()])}"
-        notes.append(f"Names that differ only in letter case are one place: {first}{and_others(len(merged), 'name')}.")
-    return {parts: usual[name.casefold()] or None for parts, name in names.items()}
+        by_key.setdefault(_key(name), name)
+    usual = {name: by_key[_key(name)] for name in sorted(usage)}
+    if merged := [name for name in usual if usual[name] != name]:
+        first = f"{shown(merged[0])} was read as {shown(usual[merged[0]])}"
+        notes.append(f"Some places are spelt in several ways: {first}{and_others(len(merged), 'name')}.")
+    alike = defaultdict(list)
+    for name in sorted(by_key.values()):
+        alike[folded(name)].append(name)
+    if twins := [names for key, names in alike.items() if key and len(names) > 1]:
+        first = listed(twins[0]) + and_others(len(twins), "group")
+        notes.append(f"{first} were read as different places. If they are one, spell them alike.")
+    return usual
+
+
+def _key(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 
 import polars as pl
 
@@ -22,7 +23,7 @@ def read_rows(table: Table, layout: Layout, options: ReadOptions, notes: list[st
     The counts of a wide table come out as ``confirmed``, whatever they are.
     """
     roles = [role for role in layout.roles if role != "date"] + ["confirmed"] * bool(layout.days)
-    rows = _collect(table, layout, roles)
+    rows = _collect(table, layout)
     if "date" in layout.roles:
         rows = _with_dates(rows, table, roles, options, notes)
     if OVERFLOW in rows:
@@ -35,24 +36,38 @@ def _as_category(text: pl.Expr) -> pl.Expr:
     return text.cast(pl.Categorical(pl.Categories.random()))
 
 
-def _collect(table: Table, layout: Layout, roles: list[str]) -> pl.DataFrame:
+def _collect(table: Table, layout: Layout) -> pl.DataFrame:
     schema = table.cells.collect_schema()
     for at in (*layout.places, *layout.roles.values(), *layout.days):
         if (kind := schema[str(at)]).is_nested() or kind in (pl.Object, pl.Boolean, pl.Duration, pl.Time):
             raise MidisError(f"Column {shown(table.header[at])} of {table.name} holds {kind}, not text or numbers.")
+    try:
+        if layout.days:
+            return _unpivoted(table, layout, _needed(schema, layout))
+        if table.with_integers and (integers := _integer_columns(table, layout)):
+            cells = table.with_integers(integers)
+            with suppress(pl.exceptions.ComputeError):
+                return cells.select(_needed(cells.collect_schema(), layout)).collect(engine="streaming")
+        return table.cells.select(_needed(schema, layout)).collect(engine="streaming")
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        reason = str(error).splitlines()[0]
+        raise MidisError(f"{table.name} cannot be read ({shown(reason)}). Save or export it again.") from error
+
+
+def _integer_columns(table: Table, layout: Layout) -> list[str]:
+    """The columns of numbers that begin with nothing but plain integers."""
+    head = table.cells.select(str(at) for role, at in layout.roles.items() if role != "date").head(5000).collect()
+    return [column.name for column in head if column.str.contains("^-?[0-9]+$").all()]
+
+
+def _needed(schema: pl.Schema, layout: Layout) -> list[pl.Expr]:
     kept = [pl.col("row")]
     kept += [_as_category(_text(at, schema)).alias(f"level_{level}") for level, at in enumerate(layout.places)]
     if OVERFLOW in schema:
         kept.append((pl.col(OVERFLOW).str.strip_chars() != "").fill_null(False))
     for role, at in layout.roles.items():
         kept += [_date_cell(at, schema)] if role == "date" else _number_cells(str(at), role, schema)
-    try:
-        if not layout.days:
-            return table.cells.select(kept).collect(engine="streaming")
-        return _unpivoted(table, layout, kept)
-    except pl.exceptions.PolarsError as error:
-        reason = str(error).splitlines()[0]
-        raise MidisError(f"{table.name} cannot be read ({shown(reason)}). Save or export it again.") from error
+    return kept
 
 
 def _text(at: int, schema: pl.Schema) -> pl.Expr:
@@ -69,6 +84,11 @@ def _date_cell(at: int, schema: pl.Schema) -> pl.Expr:
 
 
 def _number_cells(column: str, role: str, schema: pl.Schema) -> list[pl.Expr]:
+    if schema[column].is_integer():
+        return [
+            pl.col(column).cast(pl.Float64).alias(role),
+            _as_category(pl.lit(None, pl.String)).alias(f"{role}_text"),
+        ]
     value, text = numbers.split(pl.col(column), schema[column])
     return [value.alias(role), _as_category(text).alias(f"{role}_text")]
 

@@ -23,6 +23,8 @@ class Table:
     separator: str | None = None
     uneven_rows: pl.Series = field(default_factory=lambda: pl.Series(dtype=pl.UInt32))
     """Rows with more or fewer separators than most."""
+    with_integers: Callable[[list[str]], pl.LazyFrame] | None = None
+    """For text: ``cells`` with these columns parsed as integers, which is faster but fails on anything else."""
 
     def at(self, row: int) -> str:
         return f"{self.name}, row {row}"

@@ -8,6 +8,8 @@ from ingest.user_files.table import Table
 
 LONG_RISE = 20
 """So many rises with hardly a fall do not happen in real daily counts."""
+SHORT_RISE = 8
+"""Nor do these, in deaths or recoveries, while daily cases go up and down."""
 
 
 def running_totals(
@@ -26,10 +28,10 @@ def running_totals(
         if role not in daily:
             rows = _without_negatives(rows, role, label, table, notes)
             if role not in options.kinds_of_counts():
-                left_out = _falling_places(rows, role, label, table) | left_out
+                left_out = _falling_places(rows, role, label, table, notes) | left_out
             continue
         _note_daily(rows, role, label, notes)
-        if rising := _rising_places(rows, role):
+        if rising := _rising_places(rows, role, SHORT_RISE if are_cases_uneven else LONG_RISE):
             doubt = f"{label} hardly ever falls in {listed(rising, 3)}"
             if are_cases_uneven and f"{role}=" not in str(options.counts):
                 choices = {f"{role}=cumulative": "it holds running totals", f"{role}=daily": "it is new each day"}
@@ -37,7 +39,7 @@ def running_totals(
             notes.append(
                 f"Unlike most daily counts, {doubt}. If it holds running totals, give --counts {role}=cumulative."
             )
-        are_cases_uneven |= role == "confirmed" and not rising
+        are_cases_uneven |= role == "confirmed" and not rising and _changes(rows, role)["falls"].sum() > 0
         rows = rows.with_columns(count.cum_sum().over("place"))
     return rows, left_out
 
@@ -68,24 +70,26 @@ def _changes(rows: pl.DataFrame, role: str) -> pl.DataFrame:
     )
 
 
-def _falling_places(rows: pl.DataFrame, role: str, label: str, table: Table) -> dict[str, str]:
+def _falling_places(rows: pl.DataFrame, role: str, label: str, table: Table, notes: list[str]) -> dict[str, str]:
     """Revisions are rare or slight. Daily counts fall often, and by much."""
     count, falls, drops = pl.col(role), pl.col("falls"), pl.col("drops")
-    if not rows.select((IS_SAME_PLACE & (count < count.forward_fill().shift())).any()).item():
+    lower = rows.select("place", "row", role).drop_nulls(role).with_columns(before=count.shift())
+    lower = lower.filter(IS_SAME_PLACE, count < pl.col("before"))
+    if lower.is_empty():
         return {}
     moves = pl.col("rises") + falls
     moving = _changes(rows, role).filter(moves >= 3)
     falling = moving.filter(((drops >= 3) & (drops >= 0.1 * moves)) | ((falls >= 3) & (falls >= 0.35 * moves)))
     is_general = 2 * falling.height > moving.height or (2 * falling.height == moving.height and role == "confirmed")
+    if role == "confirmed" and (revised := lower.join(falling, on="place", how="anti", maintain_order="left")).height:
+        notes.append(
+            f"{table.at(revised['row'][0])}: {label} falls from {revised['before'][0]:.15g} to "
+            f"{revised[role][0]:.15g}{and_others(revised.height, 'time')}, which is taken as a revision. If the "
+            "counts are new each day, give --counts daily."
+        )
     if falling.is_empty() or not (is_general or role == "confirmed"):
         return {}
-    firsts = (
-        rows.filter(pl.col("place").is_in(falling["place"].implode()), count.is_not_null())
-        .with_columns(before=count.shift())
-        .filter(IS_SAME_PLACE, count < pl.col("before"))
-        .unique("place", keep="first", maintain_order=True)
-        .join(falling, on="place", maintain_order="left")
-    )
+    firsts = lower.unique("place", keep="first", maintain_order=True).join(falling, on="place", maintain_order="left")
     reasons = {
         fall["place"]: f"{label} falls {fall['falls']} times in {fall['falls'] + fall['rises']} changes, first from "
         f"{fall['before']:.15g} to {fall[role]:.15g} ({table.at(fall['row'])})"
@@ -112,8 +116,8 @@ def _note_daily(rows: pl.DataFrame, role: str, label: str, notes: list[str]) -> 
     notes.append(f"Daily counts in {label} were added up: they start from zero at each place's first row{gaps}.")
 
 
-def _rising_places(rows: pl.DataFrame, role: str) -> list[str]:
+def _rising_places(rows: pl.DataFrame, role: str, rises: int) -> list[str]:
     """The places whose counts hardly ever fall, if they are most."""
-    moving = _changes(rows, role).filter(pl.col("rises") >= LONG_RISE)
+    moving = _changes(rows, role).filter(pl.col("rises") >= rises)
     rising = moving.filter(pl.col("falls") <= 0.02 * pl.col("rises"))
     return rising["place"].to_list() if 2 * rising.height > moving.height else []

@@ -21,7 +21,8 @@ def open_workbook(path: Path, name: str, options: ReadOptions, score: HeaderScor
     try:
         book = fastexcel.read_excel(path.read_bytes())
         titles = book.sheet_names
-        if options.sheet is not None:
+        # The option may be meant for another of the user's workbooks.
+        if options.sheet is not None and len(titles) > 1:
             titles = [title for title in titles if title.casefold() == str(options.sheet).casefold()]
             if not titles:
                 cause = f"{name} has no sheet {shown(options.sheet)}."
@@ -38,7 +39,7 @@ def open_workbook(path: Path, name: str, options: ReadOptions, score: HeaderScor
         cells = _with_plain_decimals(book, title, sheets[title])
     except fastexcel.FastExcelError as error:
         raise MidisError(f"{name} is damaged, locked or no workbook. Save it again as xlsx or CSV.") from error
-    if len(sheets) > 1:
+    if len(sheets) > 1 or options.sheet not in (None, title):
         notes.append(f"Of the sheets of {name}, {shown(title)} was read.")
     above = found[title][0]
     return Table(name, heads[title][above], by_position(cells.slice(above + 1).lazy(), above + 2))

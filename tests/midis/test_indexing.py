@@ -100,6 +100,8 @@ def test_notes_reach_standard_error_and_warnings(tmp_path):
         ({"date_column": "when"}, 'date_column="NAME"'),
         ({"out": "result.doc"}, "end its name with"),
         ({"plot": "absent/plot.png"}, "folder does not exist"),
+        ({"deaths": "dead"}, "To name a column, give `deaths_column`"),
+        ({"population": {"Slow River": "many"}}, "'many' in column 'population' is not a number"),
         ({"mobility": {"a": 1}}, "but got dict"),
     ],
 )

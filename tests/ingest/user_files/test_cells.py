@@ -135,3 +135,9 @@ def test_unreadable_cells_stop_or_are_skipped(read, cell):
     with pytest.raises(UnclearInputError, match=r"row 3: .* in column 'cases' is not a number.*--unreadable skip"):
         read(table(cases=[5, cell, 7]))
     assert read(table(cases=[5, cell, 7]), unreadable="skip").panel["confirmed"].to_list() == [5, None, 7]
+
+
+@pytest.mark.parametrize(("cell", "value"), [("9.000", 9000), ("9000.5", 9000.5), ("9 000", 9000), ("n/a", None)])
+def test_a_late_cell_that_is_no_plain_integer(read, cell, value):
+    days = [DAYS[0] + timedelta(day) for day in range(6001)]
+    assert read(table(days, cases=[*[999] * 6000, cell])).panel["confirmed"][-1] == value

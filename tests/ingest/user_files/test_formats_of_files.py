@@ -103,6 +103,8 @@ def test_pieces_may_end_anywhere(read, clean, text, monkeypatch, size):
         ("Středočeský", "cp1250"),
         ("Şırnak", "cp1254"),
         ("Москва", "cp1251"),
+        ("Ростов", "cp1251"),
+        ("Αττική", "cp1253"),
         ("القاهرة", "cp1256"),
         ("湖北省", "gbk"),
         ("東京都", "cp932"),
@@ -134,7 +136,7 @@ def test_typed_formats(read, clean):
 def test_frames(read, clean):
     frame = clean.to_pandas()
     late = frame.assign(date=(frame["date"] + pd.Timedelta(hours=23)).dt.tz_localize("America/Lima"))
-    mixed = frame.astype({"confirmed": object, "place": "category", "deaths": "Int64"})
+    mixed = frame.astype({"confirmed": object, "place": "category", "deaths": "Int64", "population": "Sparse[float]"})
     mixed.loc[1, "confirmed"] = "1 080"
     periods = frame.assign(date=frame["date"].dt.to_period("D"))
     unnamed = frame.set_index("date").rename_axis(None)

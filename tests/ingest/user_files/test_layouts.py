@@ -104,7 +104,9 @@ def test_daily_counts_labelled_cumulative(read, daily):
 def test_revisions_are_not_daily_counts(read):
     revised = WAVE.cumsum() - 1500 * (np.arange(60) > 30) - 900 * (np.arange(60) > 45)
     revised[20] = 0
-    assert read(series(A=revised)).panel["confirmed"].to_list() == revised.tolist()
+    reading = read(series(A=revised))
+    assert reading.panel["confirmed"].to_list() == revised.tolist()
+    assert f"row 20: column 'confirmed' falls from {revised[19]} to 0" in reading.notes[0]
 
 
 def test_one_daily_place_is_named_and_the_others_stay(read):
@@ -138,7 +140,7 @@ def wide(*rows, columns="Province/State,Country/Region,Lat,Long"):
 JHU = {
     "time_series_covid19_recovered_global.csv": wide(",Canada,0,0,3,4,5", ",France,0,0,1,1,1"),
     "time_series_covid19_confirmed_global.csv": wide(
-        *("Ontario,Canada,0,0,10,20,30", "Quebec,Canada,0,0,1,2,3", "Grand Princess,Canada,0,0,7,7,7"),
+        *("Ontario,Canada,0,0,10,20,30", "Quebec,Canada,0,0,1,2,3", "Grand Princess,CANADA.,0,0,7,7,7"),
         *(",France,0,0,40,50,60", "Reunion,France,0,0,7,7,7", "Hubei,China,0,0,80,,90", "Henan,China,0,0,1,1,1"),
         *("Hong Kong,China,0,0,4,5,6", ',"Korea, South",0,0,1,2,3', "Quebec,Canada,0,0,1,2,3"),
     ),
@@ -200,3 +202,14 @@ def test_real_covid_tracking(read, mirror):
     reading = read(path)
     assert reading.left_out == {}
     assert reading.panel.rows() == expected.select("state", "date", "positive", "death", "recovered").rows()
+
+
+def test_daily_counts_are_read_from_the_daily_column(read):
+    both = series(A=WAVE).with_columns(total_cases=WAVE.cumsum())
+    assert read(both, counts="daily").panel["confirmed"].to_list() == WAVE.cumsum().tolist()
+
+
+def test_names_that_are_nearly_alike_stay_apart_and_are_noted(read):
+    reading = read(series(**{"San José": [1], "San Jose": [2]}))
+    assert reading.panel.height == 2
+    assert "'San Jose', 'San José' were read as different places" in reading.notes[0]
