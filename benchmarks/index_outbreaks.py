@@ -1,4 +1,4 @@
-"""Simulated outbreaks whose true distancing is known, and how far an estimate falls from it."""
+"""Simulated outbreaks whose true distancing is known."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,8 +8,6 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from compute.index.run import compute_index
-from compute.index.settings import IndexSettings, Method
 from compute.index.simulation import report, simulate
 
 FIRST_DATE = date(2020, 1, 1)
@@ -22,8 +20,25 @@ SHAPES: dict[str, Shape] = {
     "falling": lambda day: np.interp(day, [0, 40], [0.45, 0.15]),
     "humped": lambda day: 0.15 + 0.45 * np.exp(-(((day - 20) / 10) ** 2)),
 }
-FAULTS = ("none", "noise-free", "small counts", "short", "no recoveries", "no population", "weekly", "weekends")
-FAULTS += ("dump", "backlog", "revision", "gaps", "no history", "long", "more testing", "holidays")
+ZETAS = (0.2, 0.4, 0.8)
+FAULTS = (
+    "none",
+    "noise-free",
+    "small counts",
+    "short",
+    "no recoveries",
+    "no population",
+    "weekly",
+    "weekends",
+    "dump",
+    "backlog",
+    "revision",
+    "gaps",
+    "no history",
+    "long",
+    "more testing",
+    "holidays",
+)
 
 
 @dataclass(frozen=True)
@@ -40,10 +55,10 @@ class Outbreak:
     fault: str = "none"
 
 
-def twelve_settings(draws: int) -> list[Outbreak]:
+def twelve_settings(draws: int, first_seed: int = 0) -> list[Outbreak]:
     """Four shapes of distancing at three transmission rates."""
-    settings = product(range(draws), SHAPES.values(), (0.2, 0.4, 0.8))
-    return [Outbreak(shape, zeta, seed) for seed, (_, shape, zeta) in enumerate(settings)]
+    settings = product(range(draws), SHAPES.values(), ZETAS)
+    return [Outbreak(shape, zeta, seed) for seed, (_, shape, zeta) in enumerate(settings, first_seed)]
 
 
 def random_outbreak(seed: int, fault: str) -> Outbreak:
@@ -95,19 +110,11 @@ def observe(outbreak: Outbreak) -> pl.DataFrame:
     panel = pl.DataFrame(counts, ["confirmed", "recovered", "deaths"], orient="col").with_columns(
         place=pl.lit("simulated"),
         date=pl.date_range(FIRST_DATE, FIRST_DATE + timedelta(days=day.size - 1)),
-        population=None if outbreak.fault == "no population" else outbreak.population,
+        population=np.nan if outbreak.fault == "no population" else outbreak.population,
         truth=outbreak.shape(day),
+        threshold=float(outbreak.threshold),
     )
     return panel[lead:] if outbreak.fault == "no history" else panel
-
-
-def score(outbreak: Outbreak, method: Method) -> pl.DataFrame:
-    """The run's days with their ``truth``, anchored on the true distancing of day 0."""
-    panel = observe(outbreak)
-    daily = compute_index(
-        panel.with_columns(residential_pct=0.0), IndexSettings(method, outbreak.threshold, days=None, anchor=0)
-    ).daily.join(panel.select("date", "truth"), on="date", maintain_order="left")
-    return daily.with_columns(1 - (1 - pl.col("^distancing.*$")) * (1 - pl.col("truth").first()))
 
 
 def _damage(counts: np.ndarray, day: np.ndarray, fault: str, rng: np.random.Generator) -> None:

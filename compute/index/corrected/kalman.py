@@ -36,8 +36,8 @@ def smooth_states(
     ``shocks``: variances of the daily shocks to the first two paths together, to the third, and to the fourth.
     ``residual``, ``precision``: the observation of the first state; a precision of 0 where there is none.
     ``evidence``: score and information of the observation's error, and then of each shock.
-    ``variances``: of the log contact rate less that on the place's row in ``anchors`` (-1 for none), and of log
-    exposures per new case.
+    ``variances``: of the log contact rate less that on the place's row in ``anchors`` (-1 for none; earlier rows
+    keep their own), and of log exposures per new case.
     """
     for place in range(bounds.size - 1):
         first, end, s = bounds[place], bounds[place + 1], start[place]

@@ -15,6 +15,8 @@ DUMP = 3.0
 """A report over this multiple of the weeks around it, and twice their highest days, holds a backlog."""
 LONGEST_BACKLOG = 14
 """Days before a dump that are searched for the cases it makes up for."""
+LONGEST_REPORT = 35
+"""After a longer silence, a report of more than a case a day does not say when its cases arose, and is left out."""
 FEW = 5
 """Zeros after a last report of at most this many cases are true zeros; after a larger one, reporting has stopped."""
 
@@ -56,6 +58,8 @@ def read_reports(layout: Layout, confirmed: np.ndarray) -> Reports:
 
     reports = _reports(ends, added, is_void, is_revised, np.zeros_like(ends))
     is_dump = np.zeros_like(ends)
+    is_dump[ends] = (reports.lengths > LONGEST_REPORT) & (reports.counts > reports.lengths)
+    is_void |= is_dump
     for row, days in _dumps(layout, reports):
         is_dump[row] = True
         if days and not is_void[row - days : row].any():
