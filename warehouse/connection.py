@@ -56,6 +56,16 @@ def explain_open_failure(file: Path, error: duckdb.Error) -> MidisError:
     )
 
 
+def without_ending(sql: str) -> str:
+    """DuckDB cannot build on a statement that has a comment after its semicolon."""
+    encoded, end = sql.encode(), None
+    for start, kind in reversed(duckdb.tokenize(sql)):
+        if kind != duckdb.token_type.comment and encoded[start : start + 1] != b";":
+            break
+        end = start
+    return encoded[:end].decode()
+
+
 def identifier(*parts: str) -> str:
     """A quoted, dotted SQL name."""
     return ".".join('"' + part.replace('"', '""') + '"' for part in parts)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import duckdb
 
 from warehouse.connection import identifier, literal
+from warehouse.errors import MidisError
 
 if TYPE_CHECKING:
     import polars as pl
@@ -50,11 +51,24 @@ def write_table(connection: duckdb.DuckDBPyConnection, name: str, frame: "pl.Dat
 
 def to_frame(result: duckdb.DuckDBPyRelation) -> "pl.DataFrame":
     """Any query's result. Types that polars lacks, such as intervals, come as DuckDB spells them."""
+    import polars.selectors as cs
+
     columns = [
-        f"#{position}{'' if _PLAIN_TYPE.fullmatch(str(kind)) else '::varchar'} as {identifier(name)}"
+        f"#{position}{_cast(str(kind))} as {identifier(name)}"
         for position, (name, kind) in enumerate(zip(result.columns, result.types, strict=True), 1)
     ]
-    return result.select(", ".join(columns)).pl()
+    frame = result.select(", ".join(columns)).pl()
+    for column in frame.select(cs.date() | cs.datetime()):
+        years = column.dt.year()
+        if years.null_count() > column.null_count() or not years.is_between(1, 9999).all():
+            raise MidisError(f"Column {column.name} has a date outside the years 1 to 9999. Cast it to varchar.")
+    return frame
+
+
+def _cast(kind: str) -> str:
+    if kind == "HUGEINT":  # What any sum of whole numbers is.
+        return "::decimal(38, 0)"
+    return "" if _PLAIN_TYPE.fullmatch(kind) else "::varchar"
 
 
 def relations(connection: duckdb.DuckDBPyConnection) -> dict[str, str]:

@@ -19,7 +19,7 @@ def sql(
     """Query the warehouse, read-only."""
     import duckdb
 
-    from warehouse.connection import connect, is_simulated
+    from warehouse.connection import connect, is_simulated, without_ending
 
     text = sys.stdin.read() if query == "-" else query
     if not text.strip():
@@ -28,7 +28,7 @@ def sql(
         if is_simulated(connection):
             print("Note: this warehouse holds simulated data.", file=sys.stderr)
         try:
-            result = connection.sql(text)
+            result = connection.sql(without_ending(text))
             if result is None:
                 return
             if csv:

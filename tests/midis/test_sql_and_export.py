@@ -8,6 +8,7 @@ import pytest
 import midis
 from warehouse.dictionary import public_tables
 from warehouse.export import plan_export
+from warehouse.tables import to_frame
 
 
 def test_help_loads_no_heavy_library(command):
@@ -25,7 +26,7 @@ def test_sql_prints_a_table_and_says_that_it_is_simulated(command, simulated_war
 
 
 def test_csv_holds_every_row_and_any_type(command, simulated_warehouse):
-    query = "select range as n, null as gap, '=1+1' as text, interval 2 day as span, -0.5 as d from range(500)"
+    query = "select range as n, null as gap, '=1+1' as text, interval 2 day as span, -0.5 as d from range(500); -- end"
     done = command("sql", "-", "--csv", stdin=query, MIDIS_WAREHOUSE=simulated_warehouse)
     rows = list(csv.reader(io.StringIO(done.stdout)))
     assert rows[0] == ["n", "gap", "text", "span", "d"]
@@ -38,6 +39,7 @@ def test_csv_holds_every_row_and_any_type(command, simulated_warehouse):
         (("sql", "from nowhere"), "show tables"),
         (("sql", "drop table countries"), "schema analyst"),
         (("sql", " "), "empty"),
+        (("sql", "--csv", "select 'infinity'::date"), "Cast it"),
         (("export", "nowhere"), "midis_daily"),
         (("export", "--format", "sav"), "parquet"),
         (("build", "--study", "mars"), "belgium"),
@@ -47,6 +49,10 @@ def test_csv_holds_every_row_and_any_type(command, simulated_warehouse):
 )
 def test_a_mistake_names_its_cure(arguments, cure, command, simulated_warehouse):
     assert cure in command(*arguments, "--warehouse", simulated_warehouse, status=1).stderr
+
+
+def test_a_sum_stays_a_number(simulated):
+    assert to_frame(simulated.sql("select sum(range) from range(5)")).item() == 10
 
 
 def test_without_a_warehouse_it_says_what_to_run_and_creates_nothing(command, tmp_path):
