@@ -1,6 +1,7 @@
 """Reading a user's file of the size of all US counties, beside polars' own reader, which checks nothing."""
 
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -29,7 +30,7 @@ def counties() -> pl.DataFrame:
 def measure() -> list[Measurement]:
     frame = counties()
     by_date = frame.sort("date").with_columns(pl.col("date").dt.strftime("%d.%m.%Y"))
-    writers = {
+    writers: dict[str, Callable[[Path], object]] = {
         "CSV": frame.write_csv,
         "CSV by date, with semicolons and dd.mm.yyyy": partial(by_date.write_csv, separator=";"),
         "wide CSV": frame.pivot("date", index="place", values="confirmed").write_csv,

@@ -29,7 +29,7 @@ def chart(daily: pl.DataFrame, axis: str = "day") -> alt.LayerChart:
     x = alt.X("day:Q", title="Days since day 0", axis=alt.Axis(tickMinStep=1), scale=alt.Scale(nice=False))
     if axis == "date":
         data = data.with_columns(time=daily["date"].dt.epoch("ms").cast(pl.Float64))
-        x = alt.X("time:T", title="Date", scale=alt.Scale(type="utc"))
+        x = alt.X("time:T", title="Date", scale=alt.Scale(type="utc"), axis=alt.Axis(format="%-d %b %Y", tickCount=7))
     base = alt.Chart().encode(x, alt.Color("place:N", title=None, legend=alt.Legend(symbolOpacity=1, labelLimit=260)))
     title = "Distancing (0 = none, 1 = no contact)"
     level = base.encode(alt.Y("distancing:Q", title=title))

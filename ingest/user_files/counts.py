@@ -40,7 +40,7 @@ def read_counts(table: Table, role: str | None, options: ReadOptions, notes: lis
         role = role or jhu.series_in_name(table.name) or "confirmed"
         rows = header_dates(rows, table, layout, options).rename({"confirmed": role})
         rows = rows.filter(pl.col(role).is_not_null().any().over("row"))
-        labels[role] = f"the table in {PurePath(table.name).name}"
+        labels[role] = PurePath(table.name).name
     elif role in ("deaths", "recovered"):
         raise MidisError(f"--{role} takes a wide file with a column for each date, and {table.name} is not one.")
     else:

@@ -73,19 +73,21 @@ def _changes(rows: pl.DataFrame, role: str) -> pl.DataFrame:
 def _falling_places(rows: pl.DataFrame, role: str, label: str, table: Table, notes: list[str]) -> dict[str, str]:
     """Revisions are rare or slight. Daily counts fall often, and by much."""
     count, falls, drops = pl.col(role), pl.col("falls"), pl.col("drops")
-    lower = rows.select("place", "row", role).drop_nulls(role).with_columns(before=count.shift())
+    lower = rows.select("place", "date", "row", role).drop_nulls(role).with_columns(before=count.shift())
     lower = lower.filter(IS_SAME_PLACE, count < pl.col("before"))
     if lower.is_empty():
         return {}
     moves = pl.col("rises") + falls
     moving = _changes(rows, role).filter(moves >= 3)
     falling = moving.filter(((drops >= 3) & (drops >= 0.1 * moves)) | ((falls >= 3) & (falls >= 0.35 * moves)))
-    is_general = 2 * falling.height > moving.height or (2 * falling.height == moving.height and role == "confirmed")
+    # Daily counts that grow fast seldom fall, so a quarter of the places is enough to doubt them all.
+    is_general = falling.height >= (0.25 if role == "confirmed" else 0.5) * moving.height
     if role == "confirmed" and (revised := lower.join(falling, on="place", how="anti", maintain_order="left")).height:
+        fall = revised.row(0, named=True)
         notes.append(
-            f"{table.at(revised['row'][0])}: {label} falls from {revised['before'][0]:.15g} to "
-            f"{revised[role][0]:.15g}{and_others(revised.height, 'time')}, which is taken as a revision. If the "
-            "counts are new each day, give --counts daily."
+            f"{table.at(fall['row'])}: the cases of {shown(fall['place'])} fall from {fall['before']:.15g} to "
+            f"{fall[role]:.15g} on {fall['date']}{and_others(revised.height, 'fall')}, which is taken as a revision. "
+            "If the counts are new each day, give --counts daily."
         )
     if falling.is_empty() or not (is_general or role == "confirmed"):
         return {}

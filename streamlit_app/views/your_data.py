@@ -18,6 +18,11 @@ from warehouse.formats import csv_text, xlsx_bytes
 
 Result = TypeVar("Result")
 SHOWN_ROWS = 2000
+CELLS: dict[str, Any] = {
+    "hide_index": True,
+    "placeholder": "–",
+    "column_config": {"date": st.column_config.DateColumn()},
+}
 ROLES = {
     "place": "Place",
     "date": "Date",
@@ -138,14 +143,15 @@ def show_reading(reading: analysis.Reading, answers: dict[str, Any], identity: s
     panel = reading.panel
     n_places = panel["place"].n_unique()
     span = f"from {panel['date'].min()!s} to {panel['date'].max()!s}"
-    st.markdown(f"{panel.height:,} rows for {n_places:,} place{'s' * (n_places != 1)}, {span}.")
+    held = ", ".join(ROLES[role].lower() for role in reading.columns if role not in ("place", "date"))
+    st.markdown(f"{panel.height:,} rows for {n_places:,} place{'s' * (n_places != 1)}, {span}, with {held}.")
     for note in reading.notes:
         st.info(said(note), icon=":material/info:")
     with st.expander("See the columns and rows, or change how they are read"):
         left, right = st.columns([2, 3])
         found = {"Quantity": list(ROLES.values()), "Read from": [reading.columns.get(role) for role in ROLES]}
         left.dataframe(pl.DataFrame(found), hide_index=True, placeholder="not given", height=282)
-        right.dataframe(panel.head(SHOWN_ROWS), hide_index=True, placeholder="–", height=282)
+        right.dataframe(panel.head(SHOWN_ROWS), height=282, **CELLS)
         offer_changes(reading, answers, identity)
 
 
@@ -187,7 +193,7 @@ def show_result(result: analysis.Analysis, method: str, identity: str) -> None:
     st.subheader("Result", anchor=False)
     if daily.height > SHOWN_ROWS:
         st.caption(f"The first {SHOWN_ROWS:,} of {daily.height:,} rows. The downloads have them all.")
-    st.dataframe(daily.head(SHOWN_ROWS), hide_index=True, placeholder="–")
+    st.dataframe(daily.head(SHOWN_ROWS), **CELLS)
     with st.container(horizontal=True, horizontal_alignment="right"):
         shell.download("Result (CSV)", partial(csv_text, daily), "your_midis.csv", from_warehouse=False)
         shell.download("Excel", partial(xlsx_bytes, daily), "your_midis.xlsx", XLSX, from_warehouse=False, icon=None)

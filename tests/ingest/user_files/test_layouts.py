@@ -106,7 +106,7 @@ def test_revisions_are_not_daily_counts(read):
     revised[20] = 0
     reading = read(series(A=revised))
     assert reading.panel["confirmed"].to_list() == revised.tolist()
-    assert f"row 20: column 'confirmed' falls from {revised[19]} to 0" in reading.notes[0]
+    assert f"row 20: the cases of 'A' fall from {revised[19]} to 0 on 2020-03-21" in reading.notes[0]
 
 
 def test_one_daily_place_is_named_and_the_others_stay(read):
@@ -213,3 +213,9 @@ def test_names_that_are_nearly_alike_stay_apart_and_are_noted(read):
     reading = read(series(**{"San José": [1], "San Jose": [2]}))
     assert reading.panel.height == 2
     assert "'San Jose', 'San José' were read as different places" in reading.notes[0]
+
+
+def test_a_few_daily_places_cast_doubt_on_the_rising_ones(read):
+    rising = {name: np.arange(600, 660) for name in "CDE"}
+    with pytest.raises(UnclearInputError, match="look daily"):
+        read(series(A=WAVE, B=WAVE, **rising))
