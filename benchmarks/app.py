@@ -15,14 +15,14 @@ from pathlib import Path
 import duckdb
 from playwright.sync_api import Browser, Page
 
-from benchmarks.browser import ROOT, WATCH, choose, chromium, errors, interact, new_page, run_sql, serve, settle
+from benchmarks.browser import ROOT, begin, choose, chromium, errors, finish, interact, new_page, run_sql, serve, settle
 from benchmarks.harness import Measurement, seconds
 from streamlit_app.navigation import VIEWS, View
 from warehouse.location import warehouse_path
 
 VISITORS = 10
 ROUNDS = 3
-COUNTRIES = ("Spain", "Germany", "Brazil", "India")
+COUNTRIES = ("Spain", "Germany", "Brazil", "India", "France", "Peru", "Poland", "Canada")
 STALE_VERSION = "stale"
 Action = Callable[[], object]
 
@@ -39,7 +39,7 @@ def one_visitor(browser: Browser) -> list[Measurement]:
     with serve(warehouse_path()) as url:
         for turn in range(ROUNDS + 1):
             with new_page(browser) as page:
-                arrivals.append(seconds(lambda: arrive(page, url)))  # noqa: B023
+                arrivals.append(seconds(lambda: arrive(page, url)))
                 for view in VIEWS:
                     for name, action in tour(page, view, turn):
                         times.setdefault(f"{view.title}, {name}", []).append(interact(page, action))
@@ -79,7 +79,10 @@ def tour(page: Page, view: View, turn: int) -> Iterator[tuple[str, Action]]:
             yield tab, page.get_by_role("tab", name=tab, exact=True).click
         if page.locator(".st-key-country").count() and not has_changed_country:
             has_changed_country = True
-            yield f"{tab}, country", lambda: choose(page, "country", COUNTRIES[turn])
+            yield (
+                f"{tab}, country",
+                lambda: choose(page, "country", COUNTRIES[(turn + VIEWS.index(view)) % len(COUNTRIES)]),
+            )
         slider = page.get_by_test_id("stSlider").locator("visible=true").get_by_role("slider").first
         if slider.count() and slider.is_enabled():
             yield f"{tab}, slider", lambda: drag(page, turn)
@@ -118,10 +121,7 @@ def visitors_during_rebuild(browser: Browser) -> list[Measurement]:
                 for step in itertools.count(1):
                     is_last = build.poll() is not None
                     for number, page in enumerate(pages):
-                        page.evaluate(WATCH)
-                        menu_entry(page, VIEWS[(number + step) % len(VIEWS)])()
-                    for page in pages:
-                        page.wait_for_function("watch.hasRun", polling=50)
+                        begin(page, menu_entry(page, VIEWS[(number + step) % len(VIEWS)]))
                     n_errors, n_views = n_errors + count_errors(pages), n_views + VISITORS
                     if is_last:
                         break
@@ -135,7 +135,7 @@ def visitors_during_rebuild(browser: Browser) -> list[Measurement]:
 
 def count_errors(pages: list[Page]) -> int:
     for page in pages:
-        settle(page)
+        finish(page)
     return sum(len(errors(page)) + page.get_by_test_id("stAlertContentError").count() for page in pages)
 
 

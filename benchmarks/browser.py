@@ -24,17 +24,20 @@ IS_SETTLED = """() => {
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && charts.every(chart => chart.querySelector('svg.marks, canvas'));
 }"""
-WATCH = """() => {
-    const isWatching = 'watch' in window;
-    window.watch = {input: performance.now(), changed: performance.now(), hasRun: false};
-    if (isWatching) return;
-    const app = document.querySelector('[data-testid="stApp"]');
-    for (const kind of ['pointerup', 'keydown']) addEventListener(kind, event => watch.input = event.timeStamp, true);
+# Notes the time of the last input, and of the last change: a message from the server, or new content on the page.
+WATCH = """
+    window.watch = {input: 0, changed: 0, isAnswered: false};
     const note = () => watch.changed = performance.now();
-    new MutationObserver(note).observe(app, {childList: true, subtree: true});
-    new MutationObserver(() => { watch.hasRun = true; note(); })
-        .observe(app, {attributeFilter: ['data-test-script-state']});
-}"""
+    for (const kind of ['pointerup', 'keydown']) addEventListener(kind, event => watch.input = event.timeStamp, true);
+    new MutationObserver(note).observe(document, {childList: true, subtree: true, attributeFilter: ['d']});
+    window.WebSocket = class extends WebSocket {
+        constructor(...details) {
+            super(...details);
+            this.addEventListener('message', () => { watch.isAnswered = true; note(); });
+        }
+    };
+"""
+QUIET_MILLISECONDS = 400
 
 
 def find_chromium() -> str | None:
@@ -76,6 +79,7 @@ def new_page(browser: Browser, theme: Literal["light", "dark"] = "light", width:
     page = browser.new_page(
         viewport={"width": width, "height": height}, color_scheme=theme, timezone_id="America/Los_Angeles"
     )
+    page.add_init_script(WATCH)
     page.set_default_timeout(PATIENCE_SECONDS * 1000)
     return page
 
@@ -87,11 +91,18 @@ def settle(page: Page) -> None:
 
 def interact(page: Page, action: Callable[[], object]) -> float:
     """Do ``action``, and return the seconds from its last click or key until the page has run and stopped changing."""
-    page.evaluate(WATCH)
+    begin(page, action)
+    return finish(page)
+
+
+def begin(page: Page, action: Callable[[], object]) -> None:
+    page.evaluate("Object.assign(watch, {input: performance.now(), isAnswered: false})")
     action()
-    page.wait_for_function(
-        f"() => watch.hasRun && performance.now() - watch.changed > 400 && ({IS_SETTLED})()", polling=50
-    )
+
+
+def finish(page: Page) -> float:
+    is_quiet = f"watch.isAnswered && performance.now() - watch.changed > {QUIET_MILLISECONDS}"
+    page.wait_for_function(f"() => {is_quiet} && ({IS_SETTLED})()", polling=50)
     return page.evaluate("(watch.changed - watch.input) / 1000")
 
 

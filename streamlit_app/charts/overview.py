@@ -33,19 +33,11 @@ def against_all(
     last: Any = days[time].max()
     x = date_axis(first, last, label_room) if by_date else _day_axis(last, label_room)
     y = alt.Y("midis:Q", title=INDEX_TITLE, scale=alt.Scale(domain=ends), axis=alt.Axis(tickCount=6))
-    hover = alt.selection_point(name="hover", fields=["country"], on="pointerover", clear="pointerout", empty=False)
+    # style.css darkens the line under the pointer by this layer's name, at no cost to drawing.
     peers = (
-        alt.Chart(days.select("country", time, "midis"))
-        .mark_line(color=palette.GREY)
-        .encode(
-            x,
-            y,
-            detail="country:N",
-            opacity=alt.when(hover).then(alt.value(1)).otherwise(alt.value(0.26)),
-            strokeWidth=alt.when(hover).then(alt.value(2.5)).otherwise(alt.value(1.2)),
-            tooltip=[COUNTRY_TIP],
-        )
-        .add_params(hover)
+        alt.Chart(days.select("country", time, "midis"), name="peers")
+        .mark_line(color=palette.GREY, opacity=0.26, strokeWidth=1.2)
+        .encode(x, y, alt.Detail("country:N"), tooltip=COUNTRY_TIP)
     )
     layers: list[Any] = [peers, reference_line(normal, "Normal contact", label_room)]
     if shown.height:

@@ -36,11 +36,11 @@ def index_range(values: pl.Series) -> tuple[float, float]:
 def reference_line(level: float, label: str | None = None, room: float = 0) -> alt.LayerChart:
     """A dashed level across the chart, short of the ``room`` that ``date_axis`` leaves for labels."""
     base = alt.Chart(pl.DataFrame({"level": [float(level)]})).encode(y="level:Q")
-    end = alt.value(alt.ExprRef(f"width / {1 + room}"))
+    end = alt.ExprRef(f"width / {1 + room}")
     rule = base.mark_rule(color=palette.INK, opacity=0.45, strokeDash=[4, 4], tooltip=None)
-    rule = rule.encode(x=alt.value(0), x2=end)
+    rule = rule.encode(x=alt.XValue(0), x2=alt.X2Value(end))
     text = base.mark_text(align="right", dy=9, fontSize=11, opacity=0.7, tooltip=None)
-    return alt.layer(rule, *([text.encode(x=end, text=alt.value(label))] if label else []))
+    return alt.layer(rule, *([text.encode(x=alt.XValue(end), text=alt.TextValue(label))] if label else []))
 
 
 def spread(levels: list[float], gap: float, top: float) -> list[float]:

@@ -19,7 +19,7 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def chart(
-    figure: alt.TopLevelMixin,
+    figure: alt.TopLevelMixin | specs.Spec,
     data: pl.DataFrame,
     name: str,
     title: str | None = None,
@@ -37,7 +37,7 @@ def chart(
         if data.is_empty():
             st.info("There are no data for this selection.", icon=":material/info:")
             return
-        spec = specs.to_spec(figure)
+        spec = figure if isinstance(figure, dict) else specs.to_spec(figure)
         # Streamlit takes the specification apart in place.
         drawn = copy.deepcopy(spec | {"datasets": {}}) | {"datasets": dict(spec["datasets"])}
         drawn.setdefault("padding", {"top": 8, "right": 6, "bottom": 1, "left": 1})
@@ -45,9 +45,10 @@ def chart(
         note = "Simulated data" if from_warehouse and _is_simulated() else None
         with _button_row():
             download("Data (CSV)", partial(csv_text, data), f"{name}.csv", from_warehouse=from_warehouse)
-            for kind, mime in specs.IMAGE_TYPES.items():
-                render = partial(specs.image, spec, kind, title, note)
-                download(kind.upper(), render, f"{name}.{kind}", mime, from_warehouse=from_warehouse, icon=None)
+            with st.popover(":small[Figure]", type="tertiary", icon=":material/image:"), st.container(horizontal=True):
+                for kind, mime in specs.IMAGE_TYPES.items():
+                    render = partial(specs.image, spec, kind, title, note)
+                    download(kind.upper(), render, f"{name}.{kind}", mime, from_warehouse=from_warehouse)
 
 
 def table(

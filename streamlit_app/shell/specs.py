@@ -1,14 +1,14 @@
 """Turn an Altair chart into a Vega-Lite specification, and that into a file for a paper."""
 
-import hashlib
+import functools
 import io
 import json
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import altair as alt
 import polars as pl
-import pyarrow as pa
 from altair.utils.schemapi import disable_debug_mode
 
 from streamlit_app.shell import palette
@@ -16,9 +16,11 @@ from streamlit_app.shell import palette
 Spec = dict[str, Any]
 IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 PRINT_WIDTH = 720
+ROWS = alt.NamedData(name="rows")
 STYLE: Spec = {
     "range": {"category": list(palette.CATEGORICAL)},
-    "mark": {"color": palette.BLUE},
+    # Describing every point for screen readers is slow and helps no one: they get the title, the axes and the CSV.
+    "mark": {"color": palette.BLUE, "aria": False},
     "text": {"color": palette.INK},
     "legend": {"orient": "top", "labelLimit": 320, "titleLimit": 420, "offset": 8, "padding": 0, "labelFontSize": 13},
     "axis": {"labelLimit": 300, "labelPadding": 7, "titlePadding": 9, "labelFontSize": 12, "titleFontSize": 13},
@@ -49,6 +51,21 @@ def to_spec(chart: alt.TopLevelMixin) -> Spec:
     own.get("view", {}).pop("continuousWidth", None)
     spec["config"] = _merged(STYLE, own)
     return spec
+
+
+def template(build: Callable[..., alt.TopLevelMixin]) -> Callable[..., Spec]:
+    """Make a chart of ``ROWS`` once for each set of arguments. The result takes the rows first, then those arguments.
+
+    Altair needs some 50 ms to assemble a layered chart, which adds up on a page of five.
+    """
+    empty = functools.lru_cache(maxsize=128)(lambda *args, **kwargs: to_spec(build(*args, **kwargs)))
+
+    @functools.wraps(build)
+    def filled(rows: pl.DataFrame, *args: Any, **kwargs: Any) -> Spec:
+        spec = empty(*args, **kwargs)
+        return spec | {"datasets": spec["datasets"] | {ROWS["name"]: _arrow_bytes(rows)}}
+
+    return filled
 
 
 def self_contained(spec: Spec) -> Spec:
@@ -90,14 +107,17 @@ def _with_local_dates(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _to_dataset(data: Any, datasets: Spec) -> dict[str, str]:
-    frame = data if isinstance(data, pl.DataFrame) else pl.from_pandas(data)
-    table = frame.to_arrow(compat_level=pl.CompatLevel.oldest())
-    stream = io.BytesIO()
-    with pa.ipc.new_stream(stream, table.schema) as writer:
-        writer.write_table(table)
-    name = hashlib.sha256(stream.getvalue()).hexdigest()[:24]
-    datasets[name] = stream.getvalue()
+    """Frames are named by position: where only the data change, the browser then updates a chart in place."""
+    content = _arrow_bytes(data if isinstance(data, pl.DataFrame) else pl.from_pandas(data))
+    name = next((name for name, known in datasets.items() if known == content), f"frame_{len(datasets)}")
+    datasets[name] = content
     return {"name": name}
+
+
+def _arrow_bytes(frame: pl.DataFrame) -> bytes:
+    stream = io.BytesIO()
+    frame.rechunk().write_ipc_stream(stream, compat_level=pl.CompatLevel.oldest())
+    return stream.getvalue()
 
 
 alt.data_transformers.register("midis", _to_dataset)  # type: ignore[arg-type]

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import altair as alt
 import polars as pl
 import streamlit as st
 
@@ -17,18 +16,28 @@ MOBILITY = {"residential_pct": "Homes", "workplaces_pct": "Workplaces", "retail_
 STATES = {"exposed": "Exposed", "infectious": "Infectious", "removed": "Recovered or dead"}
 SERIOUS_FLAGS = ("is_recovery_unreported", "is_contact_floored", "is_filled")
 BAND_NOTE = "The shading is a 90 % band for noise in the reports; it leaves out error in the model and its settings."
-REPORTS = """
-    select date, confirmed, recovered_as_published as recovered, deaths,
-        confirmed - lag(confirmed) over (order by date) as new_cases,
-        confirmed - recovered_as_published - deaths as active, recovered_as_published + deaths as closed
-    from case_vintages
-    where iso3 = ? and vintage = (select vintage from variants where variant = 'benchmark')
-    order by date
+FIRST_WAVE = """
+    with reports as (
+        select iso3, date, confirmed - lag(confirmed) over (partition by iso3 order by date) as new_cases,
+            confirmed - recovered_as_published - deaths as active, recovered_as_published + deaths as closed
+        from case_vintages
+        where vintage = (select vintage from variants where variant = 'benchmark')
+    )
+    select iso3, date, new_cases, active, closed,
+        stringency, residential_pct, workplaces_pct, retail_recreation_pct, relative_output_pct,
+        infectious * population as active_smoothed, removed * population as closed_smoothed,
+        susceptible * 100 as susceptible_pct, exposed * 1e6 as exposed_per_million,
+        infectious * 1e6 as infectious_per_million, removed * 1e6 as removed_per_million
+    from midis_daily
+    join countries using (iso3)
+    left join country_day using (iso3, date)
+    left join reports using (iso3, date)
+    order by iso3, date
 """
 
 
 def show_first_days() -> None:
-    period = first_days()
+    context = first_wave()
     corrected = index_data.paths("corrected").filter(iso3=code)
     both = published.select("day", "date", published="midis").join(
         corrected.select("date", corrected="midis", corrected_low="midis_low", corrected_high="midis_high"),
@@ -45,10 +54,9 @@ def show_first_days() -> None:
         f"Both are on the published scale. {BAND_NOTE}",
         band=("corrected_low", "corrected_high"),
         reference=(index_data.normal_contact(), "Normal contact"),
-        scale=alt.Scale(zero=False),
+        has_zero=False,
         height=350,
     )
-    context = shell.query("from country_day where iso3 = ? and date between ? and ? order by date", code, *period)
     policy, mobility, cases, electricity = grid()
     with policy:
         plot(
@@ -58,15 +66,15 @@ def show_first_days() -> None:
             "stringency",
             "Government restrictions",
             "Oxford's stringency index.",
-            scale=alt.Scale(domain=[0, 100]),
+            ends=(0, 100),
             is_step=True,
         )
     with mobility:
         caption = "Google's time at home and visits, against January 2020."
         plot(context, MOBILITY, "Change (%)", "mobility", "Mobility", caption, reference=(0, None), digits="+.0f")
     with cases:
-        reports = shell.query(REPORTS, code).filter(pl.col("date").is_between(*period)).select("date", "new_cases")
-        figure = draw.bars(reports, "new_cases", "New cases a day", period)
+        reports = context.select("date", "new_cases")
+        figure = draw.bars(reports, "new_cases", "New cases a day")
         shell.chart(figure, tagged(reports), f"{code}_cases", "Confirmed cases", "As reported to Johns Hopkins.")
     with electricity:
         plot(
@@ -78,22 +86,12 @@ def show_first_days() -> None:
             "Bruegel's peak-hour use, a proxy for output.",
             dots=("relative_output_pct",),
             reference=(100, None),
-            scale=alt.Scale(zero=False),
+            has_zero=False,
         )
 
 
 def show_model() -> None:
-    first_days()
-    days = shell.query(
-        """
-        select date, infectious * population as active_smoothed, removed * population as closed_smoothed,
-            susceptible * 100 as susceptible_pct, exposed * 1e6 as exposed_per_million,
-            infectious * 1e6 as infectious_per_million, removed * 1e6 as removed_per_million
-        from midis_daily join countries using (iso3) where iso3 = ?
-        """,
-        code,
-    )
-    days = days.join(shell.query(REPORTS, code), on="date", how="left").sort("date")
+    days = first_wave()
     st.caption(
         "The published method smooths two counts, and reads the model's states from them. Its smoother sees nothing "
         "before day 0, which is why the line starts above the reports where cases grew fast.",
@@ -116,7 +114,7 @@ def show_model() -> None:
             "susceptible",
             "Still susceptible",
             "Everyone in none of the other states. The axis does not start at 0.",
-            scale=alt.Scale(zero=False),
+            has_zero=False,
             digits=".4f",
             height=310,
         )
@@ -128,7 +126,6 @@ def show_pandemic() -> None:
     if days.is_empty():
         shell.stop(f"{shell.plain(name)} has no estimate for the whole pandemic.")
     st.warning(AFTER_2020, icon=":material/warning:")
-    period = days.select(pl.col("date").min(), last=pl.col("date").max()).row(0)
     for column, label, unit, level, title in (
         ("distancing", "Distancing", "Distancing (0 normal, 1 no contact)", (0, "Normal contact"), "Distancing"),
         ("reproduction_number", "Reproduction number", "New cases per case", (1, None), "The reproduction number"),
@@ -140,7 +137,7 @@ def show_pandemic() -> None:
             f"pandemic_{column}",
             f"{title} in {name}, every wave",
             f"By the corrected method. {BAND_NOTE}" if column == "distancing" else "Above 1, the epidemic grows.",
-            period=period,
+            is_long=True,
             band=(f"{column}_low", f"{column}_high"),
             reference=level,
             digits=".2f",
@@ -197,10 +194,10 @@ def show_headlines() -> None:
         st.metric("Pattern", facts["pattern"], width="content")
 
 
-def first_days() -> draw.Period:
+def first_wave() -> pl.DataFrame:
     if published.is_empty():
         shell.stop(f"{shell.plain(name)} is outside the paper's sample, but has an estimate under Whole pandemic.")
-    return published["date"][0], published["date"][-1]
+    return shell.query(FIRST_WAVE).filter(iso3=code)
 
 
 def pandemic_days() -> pl.DataFrame:
@@ -222,15 +219,14 @@ def plot(
     file: str,
     title: str,
     caption: str | None = None,
-    period: draw.Period | None = None,
     **style: Any,
 ) -> None:
     if not any(days[column].count() for column in series):
         st.subheader(shell.plain(title), anchor=False)
         st.info(f"The source has nothing for {shell.plain(name)} on these days.", icon=":material/info:")
         return
-    figure = draw.lines(days, series, unit, period or first_days(), **style)
-    shell.chart(figure, tagged(days.select("date", *series, *style.get("band", ()))), f"{code}_{file}", title, caption)
+    rows = days.select("date", *series, *style.get("band", ()))
+    shell.chart(draw.lines(rows, tuple(series.items()), unit, **style), tagged(rows), f"{code}_{file}", title, caption)
 
 
 heading = st.container()
@@ -246,6 +242,7 @@ with picker:
     usual = "ITA" if "ITA" in names else next(iter(shell.country_names("midis_daily")), None)
     code = shell.select("Country", names, "country", usual)
 name = names[code]
+caution = st.empty()
 with heading:
     shell.header(shell.plain(name))
 published = index_data.paths("benchmark").filter(iso3=code)
@@ -253,7 +250,7 @@ if published.height:
     with headlines:
         show_headlines()
     if warnings := flag_sentences(published.select("date", *SERIOUS_FLAGS)):
-        st.warning("\n".join(["Read the published index with care.", *warnings]), icon=":material/warning:")
+        caution.warning("\n".join(["Read the published index with care.", *warnings]), icon=":material/warning:")
 shell.show_open_tab(
     {
         "First wave": show_first_days,

@@ -60,15 +60,15 @@ def show_map() -> None:
 def show_ranking() -> None:
     count = min(EXTREMES, (ranking.height + 1) // 2)
     sides = (
-        ("Highest", pl.int_range(pl.len()) < count, palette.BLUE),
-        ("Lowest", pl.int_range(pl.len()) >= pl.len() - count, palette.ORANGE),
+        ("Most distancing", pl.int_range(pl.len()) < count, palette.BLUE),
+        ("Least distancing", pl.int_range(pl.len()) >= pl.len() - count, palette.ORANGE),
         ("Highlighted", pl.col("country").is_in(chosen), palette.GREEN),
     )[: 3 if chosen else 2]
     st.caption("The dot is a country's average; the line runs from its lowest day to its highest.")
     for column, (side, is_member, colour) in zip(st.columns(len(sides), gap="medium"), sides, strict=True):
         rows = summary.filter(is_member)
         with column:
-            shell.chart(draw.ranges(rows, ends, colour), rows, f"{side.lower()}_{variant}", f"{side} countries")
+            shell.chart(draw.ranges(rows, ends, colour), rows, f"{side.split()[0].lower()}_{variant}", side)
     number = st.column_config.NumberColumn
     shell.table(
         summary,

@@ -47,7 +47,9 @@ def test_figure_2_is_drawn_changed_shared_and_downloaded(visit, real_warehouse):
     data = download(page, "Data (CSV)")
     assert data.suggested_filename == "midis_corrected.csv"
     assert pl.read_csv(data.path()).filter(country="Spain").height == 30
+    page.get_by_role("button", name="Figure").click()
     assert "Spain" in download(page, "SVG").path().read_text("utf-8")
+    page.keyboard.press("Escape")
 
     interact(page, page.get_by_role("tab", name="Map").click)
     assert page.locator(".mark-shape path[d]").count() > 176 + 100
@@ -62,8 +64,13 @@ def test_every_page_draws_in_the_dark_theme(visit, real_warehouse):
         assert page.locator('svg.marks, table, [data-testid="stDataFrame"], input[type=file]').count(), view.title
 
 
-def test_a_date_is_the_same_day_west_of_greenwich(visit, real_warehouse):
-    page = visit("country?country=Italy", real_warehouse)
+def test_charts_follow_the_country_and_keep_their_dates_west_of_greenwich(visit, real_warehouse):
+    page = visit("country", real_warehouse)
+    italy = shapes(page)
+    interact(page, lambda: choose(page, "country", "Spain"))
+    assert len(shapes(page)) == len(italy)
+    assert set(shapes(page)).isdisjoint(italy)
+    interact(page, lambda: choose(page, "country", "Italy"))
     plot = page.locator("svg.marks path.background").first.bounding_box()
     page.mouse.move(plot["x"] + 3, plot["y"] + plot["height"] / 2, steps=3)
     expect(page.locator("#vg-tooltip-element")).to_contain_text("27 February 2020")

@@ -87,6 +87,6 @@ def test_the_us_map_keeps_the_states_and_drops_the_counties(real_warehouse, monk
     whole = json.loads(shell.query("select topojson from raw.maps where name = 'us'").item())
     (topology,) = spec["datasets"].values()
     assert len(topology["arcs"]) < len(whole["arcs"]) / 2
-    outlines = re.findall(r'aria-roledescription="geoshape"[^>]* d="M', specs.image(spec, "svg", None, None).decode())
-    assert len(outlines) >= 2
+    outlines = re.findall(r' d="M[^"]{500}', specs.image(spec, "svg", None, None).decode())
+    assert len(outlines) >= 40
     assert len(topology["objects"]["places"]["geometries"]) == 51
