@@ -151,79 +151,82 @@ def differentiate(values: Array, slopes: Array, setting: Setting, paths: Array, 
     """Fill row k of ``jacobian`` with the exact change in the matched series as ``values`` move along ``slopes[:, k]``.
 
     A local that starts with d is the derivative of its namesake in ``simulate``. Detection does not change who dies, so
-    the detected enter only through three totals: all the exposed (e), and all the symptomatic (i_s, r_s).
+    the detected enter only through three totals: all the exposed (e), and all the symptomatic (i_s, r_s),
+    whose derivatives take the detected compartments' rows of ``d``.
     """
     share, removal, power = values[ASYMPTOMATIC_SHARE], values[REMOVAL_RATE], values[CONTAGIOUSNESS]
     proactive_decay = math.exp(-values[PROACTIVE_SPEED])
     symptom_decay = math.exp(-values[SYMPTOM_SPEED])
     fatality_decay = math.exp(-values[FATALITY_SPEED])
 
-    # How each day's mobility and infections depend on what feeds them; the same for every direction.
-    partials = np.zeros((len(paths), 7))
+    # The derivatives of the stocks and rates, one column for each direction, so that the inner loop is vectorised.
+    d = np.zeros((N_COLUMNS, N_PARAMETERS))
+    for k in range(N_PARAMETERS):
+        d[PROACTIVE, k], d[SYMPTOM, k] = slopes[PROACTIVE_START, k], slopes[SYMPTOM_START, k]
+        d[FATALITY, k] = slopes[FATALITY_START, k]
+        d[E_D, k] = d[E_U, k] = slopes[EXPOSED, k]
+        d[I_DS, k] = d[I_US, k] = slopes[INFECTIOUS_SYMPTOMATIC, k]
+        d[R_DS, k] = d[R_US, k] = slopes[RESOLVING_SYMPTOMATIC, k]
+        d[I_UA, k], d[R_UA, k] = slopes[INFECTIOUS_ASYMPTOMATIC, k], slopes[RESOLVING_ASYMPTOMATIC, k]
+        d[S, k] = -(d[E_U, k] + d[I_US, k] + d[I_UA, k] + d[R_US, k] + d[R_UA, k])
+
     for day in range(len(paths)):
         mobility, susceptible = paths[day, MOBILITY], paths[day, S]
+        e_u, i_ua, i_us = paths[day, E_U], paths[day, I_UA], paths[day, I_US]
+        r_ua, r_us = paths[day, R_UA], paths[day, R_US]
+        e, i_s, r_s = e_u + paths[day, E_D], i_us + paths[day, I_DS], r_us + paths[day, R_DS]
+        proactive, symptom, fatality = paths[day, PROACTIVE], paths[day, SYMPTOM], paths[day, FATALITY]
+        testing = proactive + symptom
+        proactive_gap, symptom_gap = proactive - values[PROACTIVE_END], symptom - values[SYMPTOM_END]
+        fatality_gap = fatality - values[FATALITY_END]
         contact = paths[day, VIRALITY] * removal / setting.population
-        hazard = contact * (paths[day, I_UA] + paths[day, I_US])
-        partials[day, 2] = min(hazard, 1.0)
+        hazard = min(contact * (i_ua + i_us), 1.0)
+        # Mobility at its floor, and infections at their cap, respond to nothing.
+        by_cases = by_deaths = by_infectious = by_mobility = by_power = by_removal = 0.0
         if mobility > 0:
-            partials[day, 0] = setting.case_response / (1 + paths[day, CONFIRMED])
-            partials[day, 1] = setting.death_response / (1 + paths[day, DEATHS])
+            by_cases = setting.case_response / (1 + paths[day, CONFIRMED])
+            by_deaths = setting.death_response / (1 + paths[day, DEATHS])
             if hazard < 1:
-                partials[day, 3] = contact * susceptible
-                partials[day, 4] = hazard * susceptible * power / mobility
-                partials[day, 5] = hazard * susceptible * math.log(mobility)
-                partials[day, 6] = hazard * susceptible / removal
+                infected = hazard * susceptible
+                by_infectious, by_mobility = contact * susceptible, infected * power / mobility
+                by_power, by_removal = infected * math.log(mobility), infected / removal
 
-    for k in range(N_PARAMETERS):
-        d_share, d_removal, d_power = slopes[ASYMPTOMATIC_SHARE, k], slopes[REMOVAL_RATE, k], slopes[CONTAGIOUSNESS, k]
-        d_proactive, d_symptom = slopes[PROACTIVE_START, k], slopes[SYMPTOM_START, k]
-        d_fatality = slopes[FATALITY_START, k]
-        d_e = d_e_u = slopes[EXPOSED, k]
-        d_i_s = d_i_us = slopes[INFECTIOUS_SYMPTOMATIC, k]
-        d_r_s = d_r_us = slopes[RESOLVING_SYMPTOMATIC, k]
-        d_i_ua, d_r_ua = slopes[INFECTIOUS_ASYMPTOMATIC, k], slopes[RESOLVING_ASYMPTOMATIC, k]
-        d_susceptible = -(d_e_u + d_i_us + d_i_ua + d_r_us + d_r_ua)
-        d_confirmed = d_deaths = 0.0
+        for k in range(N_PARAMETERS):
+            d[MOBILITY, k] = by_cases * d[CONFIRMED, k] + by_deaths * d[DEATHS, k]
+            for series in range(3):
+                jacobian[k, 3 * day + series] = d[series, k]
 
-        for day in range(len(paths)):
-            d_mobility = partials[day, 0] * d_confirmed + partials[day, 1] * d_deaths
-            jacobian[k, 3 * day], jacobian[k, 3 * day + 1], jacobian[k, 3 * day + 2] = d_confirmed, d_deaths, d_mobility
-
-            e_u, i_ua, i_us = paths[day, E_U], paths[day, I_UA], paths[day, I_US]
-            r_ua, r_us = paths[day, R_UA], paths[day, R_US]
-            e, i_s, r_s = e_u + paths[day, E_D], i_us + paths[day, I_DS], r_us + paths[day, R_DS]
-            proactive, symptom, fatality = paths[day, PROACTIVE], paths[day, SYMPTOM], paths[day, FATALITY]
-            testing, d_testing = proactive + symptom, d_proactive + d_symptom
-            d_infected = partials[day, 2] * d_susceptible + partials[day, 3] * (d_i_ua + d_i_us)
-            d_infected += partials[day, 4] * d_mobility + partials[day, 5] * d_power + partials[day, 6] * d_removal
+        for k in range(N_PARAMETERS):
+            d_share, d_removal = slopes[ASYMPTOMATIC_SHARE, k], slopes[REMOVAL_RATE, k]
+            d_proactive, d_symptom, d_fatality = d[PROACTIVE, k], d[SYMPTOM, k], d[FATALITY, k]
+            d_e_u, d_i_ua, d_i_us, d_r_ua, d_r_us = d[E_U, k], d[I_UA, k], d[I_US, k], d[R_UA, k], d[R_US, k]
+            d_e, d_i_s, d_r_s = d[E_D, k], d[I_DS, k], d[R_DS, k]
+            d_testing = d_proactive + d_symptom
+            d_infected = hazard * d[S, k] + by_infectious * (d_i_ua + d_i_us) + by_mobility * d[MOBILITY, k]
+            d_infected += by_power * slopes[CONTAGIOUSNESS, k] + by_removal * d_removal
             d_found_e = d_proactive * e_u + proactive * d_e_u
             d_found_ia, d_found_ra = d_proactive * i_ua + proactive * d_i_ua, d_proactive * r_ua + proactive * d_r_ua
             d_found_is, d_found_rs = d_testing * i_us + testing * d_i_us, d_testing * r_us + testing * d_r_us
             d_removed_ua, d_removed_us = d_removal * i_ua + removal * d_i_ua, d_removal * i_us + removal * d_i_us
             d_removed_s = d_removal * i_s + removal * d_i_s
 
-            d_confirmed += d_found_e + d_found_ia + d_found_ra + d_found_is + d_found_rs
-            d_deaths += RESOLUTION_RATE * (d_fatality * r_s + fatality * d_r_s)
-            d_r_ua += d_removed_ua - RESOLUTION_RATE * d_r_ua - d_found_ra
-            d_r_us += d_removed_us - RESOLUTION_RATE * d_r_us - d_found_rs
-            d_r_s += d_removed_s - RESOLUTION_RATE * d_r_s
-            d_i_ua += INCUBATION_RATE * (share * d_e_u + d_share * e_u) - d_removed_ua - d_found_ia
-            d_i_us += INCUBATION_RATE * ((1 - share) * d_e_u - d_share * e_u) - d_removed_us - d_found_is
-            d_i_s += INCUBATION_RATE * ((1 - share) * d_e - d_share * e) - d_removed_s
-            d_e_u += d_infected - INCUBATION_RATE * d_e_u - d_found_e
-            d_e += d_infected - INCUBATION_RATE * d_e
-            d_susceptible -= d_infected
-            d_proactive = slopes[PROACTIVE_END, k] + proactive_decay * (
-                d_proactive
-                - slopes[PROACTIVE_END, k]
-                - (proactive - values[PROACTIVE_END]) * slopes[PROACTIVE_SPEED, k]
-            )
-            d_symptom = slopes[SYMPTOM_END, k] + symptom_decay * (
-                d_symptom - slopes[SYMPTOM_END, k] - (symptom - values[SYMPTOM_END]) * slopes[SYMPTOM_SPEED, k]
-            )
-            d_fatality = slopes[FATALITY_END, k] + fatality_decay * (
-                d_fatality - slopes[FATALITY_END, k] - (fatality - values[FATALITY_END]) * slopes[FATALITY_SPEED, k]
-            )
+            d[CONFIRMED, k] += d_found_e + d_found_ia + d_found_ra + d_found_is + d_found_rs
+            d[DEATHS, k] += RESOLUTION_RATE * (d_fatality * r_s + fatality * d_r_s)
+            d[R_UA, k] += d_removed_ua - RESOLUTION_RATE * d_r_ua - d_found_ra
+            d[R_US, k] += d_removed_us - RESOLUTION_RATE * d_r_us - d_found_rs
+            d[R_DS, k] += d_removed_s - RESOLUTION_RATE * d_r_s
+            d[I_UA, k] += INCUBATION_RATE * (share * d_e_u + d_share * e_u) - d_removed_ua - d_found_ia
+            d[I_US, k] += INCUBATION_RATE * ((1 - share) * d_e_u - d_share * e_u) - d_removed_us - d_found_is
+            d[I_DS, k] += INCUBATION_RATE * ((1 - share) * d_e - d_share * e) - d_removed_s
+            d[E_U, k] += d_infected - INCUBATION_RATE * d_e_u - d_found_e
+            d[E_D, k] += d_infected - INCUBATION_RATE * d_e
+            d[S, k] -= d_infected
+            d_gap = d_proactive - slopes[PROACTIVE_END, k] - proactive_gap * slopes[PROACTIVE_SPEED, k]
+            d[PROACTIVE, k] = slopes[PROACTIVE_END, k] + proactive_decay * d_gap
+            d_gap = d_symptom - slopes[SYMPTOM_END, k] - symptom_gap * slopes[SYMPTOM_SPEED, k]
+            d[SYMPTOM, k] = slopes[SYMPTOM_END, k] + symptom_decay * d_gap
+            d_gap = d_fatality - slopes[FATALITY_END, k] - fatality_gap * slopes[FATALITY_SPEED, k]
+            d[FATALITY, k] = slopes[FATALITY_END, k] + fatality_decay * d_gap
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
