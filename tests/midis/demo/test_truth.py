@@ -26,3 +26,9 @@ def test_it_does_so_better_than_the_published_method(simulated):
     corrected = errors(simulated, "midis_variants", "variant = 'corrected'")
     both = corrected.join(errors(simulated, "midis_daily"), on="iso3", suffix="_published")
     assert both.select((pl.col("rmse") < pl.col("rmse_published")).mean()).item() > 0.75
+
+
+def test_later_waves_are_tracked(simulated):
+    waves = errors(simulated, "midis_pandemic", "day >= 110")
+    assert waves["correlation"].count() >= 30
+    assert waves["correlation"].median() > 0.8
