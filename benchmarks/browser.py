@@ -56,16 +56,19 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def serve(warehouse: Path) -> Iterator[str]:
-    """Run ``midis app`` from an empty folder on a free port of this machine, and yield its address."""
+def serve(warehouse: Path, program: Path | None = None) -> Iterator[str]:
+    """Run ``midis app`` from an empty folder on a free port of this machine, and yield its address.
+
+    ``program`` is an installed ``midis``, to run in place of this checkout's.
+    """
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "midis", "app", "--port", str(port), "--warehouse", str(warehouse.resolve())]
+    midis = [str(program)] if program else [sys.executable, "-m", "midis"]
+    command = [*midis, "app", "--port", str(port), "--warehouse", str(warehouse.resolve())]
+    environment = os.environ | {"PYTHONPATH": "" if program else str(ROOT)}
     with (
         tempfile.TemporaryDirectory() as folder,
-        subprocess.Popen(
-            command, cwd=folder, env=os.environ | {"PYTHONPATH": str(ROOT)}, stdout=subprocess.DEVNULL
-        ) as server,
+        subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL) as server,
     ):
         try:
             _wait_for_port(server, port)

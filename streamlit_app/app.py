@@ -3,7 +3,7 @@
 import streamlit as st
 
 from streamlit_app.navigation import FOLDER, VIEWS, View
-from streamlit_app.shell import notices
+from streamlit_app.shell import controls, notices
 from streamlit_app.shell.queries import current_build, file_signature
 from streamlit_app.shell.text import plain
 from warehouse.errors import MidisError
@@ -38,6 +38,7 @@ st.logo(str(FOLDER / "logo.svg"), icon_image=str(FOLDER / "icon.svg"), size="med
 st.html(FOLDER / "style.css")
 view, page = choose_page()
 st.set_page_config(page_title=f"{view.title} · MIDIS")
+controls.start_page(view.name)
 signature = file_signature()
 if has_warehouse(view) or not view.needs_warehouse:
     try:

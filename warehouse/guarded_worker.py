@@ -11,7 +11,7 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from warehouse.connection import connect
+from warehouse.connection import connect, without_ending
 from warehouse.errors import MidisError
 from warehouse.guarded_sql import Limits, QueryError
 from warehouse.tables import to_frame
@@ -32,7 +32,7 @@ def answer(sql: str, path: str, limits: Limits) -> pl.DataFrame:
     with connect(path) as connection:
         lock_down(connection, limits)
         _check_statement(connection, sql)
-        result = connection.sql(_without_ending(sql))
+        result = connection.sql(without_ending(sql))
         if result is None:
             raise QueryError(READ_ONLY)
         rows = to_frame(result.limit(limits.rows + 1))
@@ -70,16 +70,6 @@ def _check_statement(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
         raise QueryError(READ_ONLY)
     if len(statements) > 1:
         raise QueryError(f"The console runs one statement at a time, and this text has {len(statements)}.")
-
-
-def _without_ending(sql: str) -> str:
-    """DuckDB cannot limit the rows of a statement that has a comment after its semicolon."""
-    encoded, end = sql.encode(), None
-    for start, kind in reversed(duckdb.tokenize(sql)):
-        if kind != duckdb.token_type.comment and encoded[start : start + 1] != b";":
-            break
-        end = start
-    return encoded[:end].decode()
 
 
 def explain(error: Exception, limits: Limits) -> str:

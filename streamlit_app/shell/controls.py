@@ -21,7 +21,9 @@ def select(
     labels = _labels(options)
     values = list(labels)
     position = values.index(default) if default in labels else 0  # type: ignore[arg-type]
-    return st.selectbox(label, values, position, lambda value: labels.get(value, str(value)), key, **IN_URL, **extra)
+    return st.selectbox(
+        label, values, position, lambda value: labels.get(value, str(value)), key, **_in_url(key), **extra
+    )
 
 
 def choices(
@@ -31,7 +33,7 @@ def choices(
     labels = _labels(options)
     known = [value for value in default if value in labels]
     return st.multiselect(
-        label, list(labels), known, lambda value: labels.get(value, str(value)), key, **IN_URL, **extra
+        label, list(labels), known, lambda value: labels.get(value, str(value)), key, **_in_url(key), **extra
     )
 
 
@@ -48,7 +50,7 @@ def choice(
         required=True,
         format_func=lambda value: labels.get(value, str(value)),
         key=key,
-        **IN_URL,
+        **_in_url(key),
         **extra,
     )
     return chosen if chosen in labels else first
@@ -58,7 +60,7 @@ def slider(label: str, low: Number, high: Number, default: Number, step: Number,
     """A number on the grid from ``low`` to ``high``."""
     if st.session_state.pop(f"reset_{key}", False):
         st.session_state[key] = default
-    value = st.slider(label, low, high, default, step, key=key, **IN_URL, **extra)
+    value = st.slider(label, low, high, default, step, key=key, **_in_url(key), **extra)
     steps = (value - low) / step
     # Streamlit checks that a value from the URL is in range, but not that the slider could have given it.
     if value != default and not math.isclose(steps, round(steps), abs_tol=1e-6):
@@ -69,12 +71,12 @@ def slider(label: str, low: Number, high: Number, default: Number, step: Number,
 
 def number(label: str, low: Number, high: Number, default: Number, step: Number, key: str, **extra: Any) -> Number:
     """A typed number from ``low`` to ``high``."""
-    value = st.number_input(label, low, high, default, step, key=key, **IN_URL, **extra)
+    value = st.number_input(label, low, high, default, step, key=key, **_in_url(key), **extra)
     return value if value is not None and low <= value <= high else default
 
 
 def toggle(label: str, key: str, default: bool = False, **extra: Any) -> bool:
-    return st.toggle(label, default, key=key, **IN_URL, **extra)
+    return st.toggle(label, default, key=key, **_in_url(key), **extra)
 
 
 def tabs(labels: Sequence[str], key: str = "tab") -> Sequence[Any]:
@@ -88,6 +90,22 @@ def show_open_tab(contents: Mapping[str, Callable[[], None]], key: str = "tab") 
         if tab.open:
             with tab:
                 fill()
+
+
+def start_page(name: str) -> None:
+    """Forget what was chosen on the page before, except the country.
+
+    Streamlit would hand it to any control with the same key: countries picked for a chart would restrict a regression.
+    """
+    if st.session_state.setdefault("open_page", name) != name:
+        for key in st.session_state.pop("control_keys", set()) - {"country"}:
+            st.session_state.pop(key, None)
+        st.session_state["open_page"] = name
+
+
+def _in_url(key: str) -> dict[str, Any]:
+    st.session_state.setdefault("control_keys", set()).add(key)
+    return IN_URL
 
 
 def _labels(options: Mapping[Value, str] | Iterable[Value]) -> dict[Value, str]:

@@ -85,6 +85,8 @@ def image(spec: Spec, kind: str, title: str | None, note: str | None) -> bytes:
     page["config"] = _merged(spec["config"], PRINT_STYLE | {"view": {"continuousWidth": PRINT_WIDTH}})
     if page.get("width") == "container":
         page["width"] = PRINT_WIDTH
+    if "projection" in page:
+        page["height"] = PRINT_WIDTH // 2
     if title or note:
         own = page.get("title", "")
         page["title"] = {"text": title or (own["text"] if isinstance(own, dict) else own), "subtitle": note or ""}

@@ -55,6 +55,16 @@ def test_figure_2_is_drawn_changed_shared_and_downloaded(visit, real_warehouse):
     assert page.locator(".mark-shape path[d]").count() > 176 + 100
 
 
+def test_a_selection_stays_on_its_page_and_returns_with_the_back_button(visit, real_warehouse):
+    page = visit("?countries=Spain", real_warehouse)
+    interact(page, page.get_by_role("link", name="Regressions").click)
+    interact(page, page.get_by_role("tab").last.click)
+    assert "Spain" not in page.locator(".st-key-countries").inner_text()
+    while "countries" not in url_of(page):
+        interact(page, page.go_back)
+    assert page.locator(".st-key-countries").inner_text().split()[3:] == ["Spain"]
+
+
 def test_every_page_draws_in_the_dark_theme(visit, real_warehouse):
     page = visit("", real_warehouse, "dark")
     expect(page.get_by_test_id("stApp")).to_have_css("background-color", "rgb(17, 23, 31)")
