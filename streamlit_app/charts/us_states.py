@@ -8,7 +8,7 @@ import altair as alt
 import polars as pl
 
 from streamlit_app.charts.parts import DATE_TIP, date_axis, reference_line
-from streamlit_app.shell import palette
+from streamlit_app.shell import palette, specs
 
 OBSERVED = "Reported"
 NAME_TIP = alt.Tooltip("state_name:N", title="State")
@@ -16,22 +16,35 @@ MOBILITY_TITLE = "Mobility (1 = normal)"
 LEGEND = alt.Legend(orient="bottom", title=None, columns=2, labelLimit=260, symbolOpacity=1)
 
 
-def paths(days: pl.DataFrame, series: str, title: str, is_log: bool, marks: Mapping[date, str]) -> alt.LayerChart:
+def paths(days: pl.DataFrame, series: str, title: str, is_log: bool, marks: Mapping[date, str]) -> specs.Spec:
     """One line and range for each ``scenario`` of ``days``, the reports as dots, and a labelled rule at each mark."""
-    shown = days.select("scenario", "date", value=series, low=f"{series}_low", high=f"{series}_high").drop_nulls(
-        "value"
-    )
+    shown = days.select("scenario", "date", value=series, low=f"{series}_low", high=f"{series}_high")
+    shown = shown.drop_nulls("value")
     if is_log:
         shown = shown.filter(pl.col("value") >= 1).with_columns(pl.col("low").clip(lower_bound=1))
     elif series != "mobility":
         # One fit that explodes in June would flatten everything else.
         shown = shown.with_columns(pl.col("high").clip(upper_bound=1.5 * pl.col("value").max()))
-    models = [name for name in days["scenario"].unique(maintain_order=True) if name != OBSERVED]
+    models = tuple(name for name in days["scenario"].unique(maintain_order=True) if name != OBSERVED)
+    first, last = days["date"].sort().gather([0, -1])
+    # Starting on the first of the month lets nearly all states share one chart.
+    return _paths(shown, series, title, is_log, models, (first.replace(day=1), last), tuple(marks.items()))
+
+
+@specs.template
+def _paths(
+    series: str,
+    title: str,
+    is_log: bool,
+    models: tuple[str, ...],
+    period: tuple[date, date],
+    marks: tuple[tuple[date, str], ...],
+) -> alt.LayerChart:
     colours = alt.Scale(domain=[*models, OBSERVED], range=[*palette.CATEGORICAL[: len(models)], palette.GREY])
     y_scale = alt.Scale(type="log") if is_log else alt.Scale(zero=series != "mobility")
     y_axis = alt.Axis(format="~s", tickCount=5) if series != "mobility" else alt.Axis()
-    base = alt.Chart(shown).encode(
-        x=date_axis(*days["date"].sort().gather([0, -1])),
+    base = alt.Chart(specs.ROWS).encode(
+        x=date_axis(*period),
         y=alt.Y("value:Q", title=title, scale=y_scale, axis=y_axis),
         color=alt.Color("scenario:N", scale=colours, legend=LEGEND),
         tooltip=[
@@ -45,7 +58,7 @@ def paths(days: pl.DataFrame, series: str, title: str, is_log: bool, marks: Mapp
     dots = base.transform_filter(alt.datum.scenario == OBSERVED).mark_circle(size=16, opacity=0.9)
     layers = [band, dots, modelled.mark_line(strokeWidth=2)]
     if marks:
-        rules = alt.Chart(pl.DataFrame({"date": list(marks), "label": list(marks.values())})).encode(x="date:T")
+        rules = alt.Chart(pl.DataFrame(marks, ["date", "label"], orient="row")).encode(x="date:T")
         label = rules.mark_text(angle=270, align="left", dx=4, dy=7, fontSize=10, opacity=0.7, color=palette.INK)
         layers += [
             rules.mark_rule(color=palette.INK, opacity=0.3, strokeDash=[3, 3], tooltip=None),

@@ -148,7 +148,7 @@ def show_state() -> None:
     with st.columns(3)[0]:
         code = choose_state()
     warn_about(code)
-    days = shell.query("from us_state_paths where state = ?", code)
+    days = read("paths").filter(state=code)
     days = pl.concat(days.filter(scenario=key).with_columns(scenario=pl.lit(name)) for key, name in SCENARIOS.items())
     st.subheader("The fit", anchor=False)
     st.caption(
@@ -238,7 +238,7 @@ def show_swap() -> None:
             "This mix keeps mobility above normal on average, far from the data behind the model.",
             icon=":material/info:",
         )
-    observed = shell.query("from us_state_paths where state = ? and scenario = 'observed'", code)
+    observed = read("paths").filter(state=code, scenario="observed")
     observed = observed.select("date", *SERIES, scenario=pl.lit(draw.OBSERVED))
     show_paths(pl.concat([paths, observed], how="diagonal"), "us_swap", True, {})
 
@@ -338,14 +338,6 @@ shell.require("us_states", "us_state_day", "us_state_samples", *(f"us_state_{tab
 names = dict(shell.query("select state, state_name from us_states order by state_name").iter_rows())
 least_responsive, most_responsive = read("swaps")["response_from"].unique(maintain_order=True)
 
-VIEWS = {
-    "Map": show_map,
-    "One state": show_state,
-    "Swap": show_swap,
-    "Stylised facts": show_facts,
-    "Tables": show_tables,
-}
-for tab, show in zip(shell.tabs(list(VIEWS)), VIEWS.values(), strict=True):
-    if tab.open:
-        with tab:
-            show()
+shell.show_open_tab(
+    {"Map": show_map, "One state": show_state, "Swap": show_swap, "Stylised facts": show_facts, "Tables": show_tables}
+)

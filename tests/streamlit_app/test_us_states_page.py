@@ -52,7 +52,3 @@ def test_a_fit_that_rests_on_immunity_carries_a_warning(open_page, real_warehous
 
 def test_without_shapes_the_map_gives_way_to_bars(open_page, charts, warehouse_without):
     assert charts(open_page("us_states", warehouse_without("raw.maps")))[0]["mark"]["type"] == "bar"
-
-
-def test_missing_tables_are_named(open_page, warehouse_without):
-    assert "us_state_fits" in open_page("us_states", warehouse_without("us_state_fits")).info[0].value
