@@ -1,0 +1,188 @@
+"""The tables of the epidemic model: the posterior, the filtered and smoothed states, and the one-step-ahead fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from compute.belgium import diagnostics, model
+from compute.belgium.model import MEASUREMENT_STD, SERIES, Epidemic, Observations, StudyError, logistic
+from compute.belgium.parameters import NAMES, PRIORS, Array
+from compute.belgium.particles import run_filter
+from compute.belgium.sampler import Chain
+
+QUANTILES = {"q05": 0.05, "median": 0.5, "q95": 0.95}
+# Quantiles come from at most this many of a day's particles, evenly spaced.
+SUMMARISED_PARTICLES = 10_000
+DENSITY_BINS = 60
+STATES = {
+    "basic_reproduction_number": "Basic reproduction number R₀",
+    "reproduction_number": "Effective reproduction number Rₑ",
+    "new_cases": "True new cases (persons a day)",
+    "detected_pct": "Cases detected (% of new cases)",
+    "susceptible_pct": "Susceptible (% of population)",
+    "hospital_death_pct": "Chance of death in hospital (% a day)",
+    "home_death_pct": "Chance of death at home (% a day)",
+    "infectious_pct": "Infectious (% of population)",
+    "admitted_pct": "Admitted to hospital (% of those no longer infectious)",
+    "patients": "In hospital (persons)",
+    "recovering_at_home": "Recovering at home (persons)",
+    "hospital_deaths": "Expected deaths in hospital (persons a day)",
+    "home_deaths": "Expected deaths at home (persons a day)",
+}
+
+
+@dataclass(frozen=True)
+class FilterTask:
+    model: Epidemic
+    particles: int
+    seed: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Filtered:
+    states: Array
+    """``QUANTILES`` by ``STATES`` by days."""
+    forecasts: Array
+    """``QUANTILES`` by ``SERIES`` by days, in the logs of equation 2."""
+    log_likelihood: float
+
+
+def observe(days: pl.DataFrame) -> Observations:
+    """From ``belgium_day``. Its first day is the initial state, and its second the first observation."""
+    if len(days) < 2 or (days["date"].diff().dt.total_days() != 1).any():
+        raise StudyError("The epidemic model needs one row for each of two or more consecutive days.")
+    people = days.select(
+        pl.col("hospital_deaths") + 1,
+        pl.col("home_deaths") + 1,
+        "patients",
+        "matched_cases",
+        pl.col("population") * (1 - pl.col("seroprevalence_pct") / 100),
+    ).cast(pl.Float64)
+    counts, population = people.to_numpy().T, float(days["population"][0])
+    if (counts <= 0).any() or np.isnan(counts[SERIES.index("patients"), 0]):
+        raise StudyError(
+            "The model takes logs. It needs patients on day one, no zero patients or cases, and no negative deaths."
+        )
+    return Observations(np.log(counts[:, 1:] / population), population, people["patients"][0] / population)
+
+
+def describe(states: Array, parameters: Array, population: float) -> Array:
+    """The quantities of ``STATES``, in its order, from the model's states."""
+    value = dict(zip(NAMES, parameters, strict=True))
+    basic = np.exp(states[model.LOG_CONTACT]) / value["gamma"]
+    quantities = {
+        "basic_reproduction_number": basic,
+        "reproduction_number": basic * states[model.SUSCEPTIBLE],
+        "new_cases": population * states[model.INFECTIONS],
+        "detected_pct": 100 * logistic(states[model.DETECTION_ODDS]) * np.exp(-value["mu"]),
+        "susceptible_pct": 100 * states[model.SUSCEPTIBLE],
+        "hospital_death_pct": 100 * logistic(states[model.HOSPITAL_DEATH_ODDS]) * value["theta_h"],
+        "home_death_pct": 100 * logistic(states[model.HOME_DEATH_ODDS]) * value["theta_p"],
+        "infectious_pct": 100 * states[model.INFECTIOUS],
+        "admitted_pct": 100 * logistic(states[model.ADMISSION_ODDS]),
+        "patients": population * states[model.PATIENTS],
+        "recovering_at_home": population * states[model.AT_HOME],
+        "hospital_deaths": population * states[model.HOSPITAL_DEATHS],
+        "home_deaths": population * states[model.HOME_DEATHS],
+    }
+    return np.array([quantities[name] for name in STATES])
+
+
+def filter_states(task: FilterTask) -> Filtered:
+    """One run of the plain filter, reduced to quantiles."""
+    epidemic, rng = task.model, np.random.default_rng(task.seed)
+    spaced = slice(None, None, -(-task.particles // SUMMARISED_PARTICLES))
+    states, forecasts, log_likelihood = [], [], 0.0
+    for day in run_filter(epidemic, task.particles, rng):
+        described = describe(day.filtered[:, spaced], epidemic.parameters, epidemic.observations.population)
+        expected = np.array([epidemic.expected_log(day.predicted[:, spaced], row) for row in range(len(SERIES))])
+        states.append(_quantiles(described))
+        forecasts.append(_quantiles(expected + MEASUREMENT_STD[:, None] * rng.standard_normal(expected.shape)))
+        log_likelihood += day.log_likelihood
+    return Filtered(np.stack(states, axis=-1), np.stack(forecasts, axis=-1), log_likelihood)
+
+
+def smoothed_paths(chains: list[Chain], population: float) -> Array:
+    """Draws by ``STATES`` by days, each with the parameters drawn alongside it."""
+    return np.array(
+        [
+            describe(states, parameters, population)
+            for chain in chains
+            for states, parameters in zip(chain.states, chain.parameters[:: chain.spacing], strict=True)
+        ]
+    )
+
+
+def posterior_table(chains: list[Chain]) -> pl.DataFrame:
+    rows = []
+    for prior, draws in zip(PRIORS, np.array([chain.parameters for chain in chains]).transpose(2, 0, 1), strict=True):
+        r_hat, ess = diagnostics.r_hat(draws), diagnostics.effective_size(draws)
+        rows.append(
+            {
+                "parameter": prior.parameter,
+                "meaning": prior.meaning,
+                "mean": draws.mean(),
+                "std_dev": draws.std(ddof=1),
+                **{name: np.quantile(draws, level) for name, level in QUANTILES.items()},
+                "r_hat": r_hat,
+                "ess": ess,
+                "is_converged": r_hat <= diagnostics.HIGHEST_R_HAT and ess >= diagnostics.LOWEST_ESS,
+                "prior_family": prior.family,
+                "prior_mean": prior.mean,
+                "prior_std_dev": prior.std,
+            }
+        )
+    return pl.DataFrame(rows)
+
+
+def draws_table(chains: list[Chain]) -> pl.DataFrame:
+    return pl.concat(
+        pl.DataFrame(chain.parameters, schema=NAMES, orient="row").select(
+            pl.lit(number).alias("chain"), pl.int_range(1, pl.len() + 1).alias("draw"), pl.all()
+        )
+        for number, chain in enumerate(chains, start=1)
+    )
+
+
+def densities(draws: pl.DataFrame) -> pl.DataFrame:
+    """Each parameter's prior density and posterior histogram, over the range that holds most of both."""
+    frames = []
+    for prior in PRIORS:
+        values = draws[prior.parameter].to_numpy()
+        ends = np.r_[np.quantile(values, [0.001, 0.995]), prior.distribution.ppf([0.01, 0.95])]
+        counts, edges = np.histogram(values, DENSITY_BINS, (ends.min(), ends.max()))
+        columns = {"prior": np.diff(prior.distribution.cdf(edges)), "posterior": counts / values.size}
+        frames.append(
+            pl.DataFrame(
+                {"parameter": prior.parameter, "value": (edges[1:] + edges[:-1]) / 2}
+                | {name: mass / np.diff(edges) for name, mass in columns.items()}
+            )
+        )
+    return pl.concat(frames)
+
+
+def states_table(dates: pl.Series, filtered: Array, paths: Array) -> pl.DataFrame:
+    smoothed = np.quantile(paths, list(QUANTILES.values()), axis=0)
+    return pl.concat(
+        pl.DataFrame({"estimate": name, "state": state, "date": dates, **dict(zip(QUANTILES, band, strict=True))})
+        for name, bands in (("filtered", filtered), ("smoothed", smoothed))
+        for state, band in zip(STATES, bands.swapaxes(0, 1), strict=True)
+    )
+
+
+def fit_table(dates: pl.Series, observations: Observations, forecasts: Array) -> pl.DataFrame:
+    """Each observation beside its forecast from the day before, in persons."""
+    frames = []
+    for row, series in enumerate(SERIES):
+        persons = np.exp([observations.logs[row], *forecasts[:, row]]) * observations.population
+        # Equation 2 adds one death to every day.
+        persons = (persons - series.endswith("deaths")).clip(min=0)
+        columns = {"observed": persons[0].round(), **dict(zip(QUANTILES, persons[1:], strict=True))}
+        frames.append(pl.DataFrame({"series": series, "date": dates, **columns}).drop_nans("observed"))
+    return pl.concat(frames)
+
+
+def _quantiles(rows: Array) -> Array:
+    # A full sort is vectorised, and faster than numpy's selection of three quantiles.
+    return np.sort(rows)[:, [round(level * (rows.shape[1] - 1)) for level in QUANTILES.values()]].T
