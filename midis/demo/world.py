@@ -1,16 +1,12 @@
 """Write every source file of the simulated world."""
 
-import importlib
-import importlib.util
 from pathlib import Path
 
 import polars as pl
 
-from midis.demo import activity, atlas, cases, development
+from midis.demo import activity, atlas, belgium, cases, development, us_states
 from midis.demo.history import DATES, History, histories
 from midis.demo.layout import write_csv
-
-STUDIES = ("midis.demo.belgium", "midis.demo.us_states")
 
 
 def write_world(folder: Path) -> None:
@@ -21,8 +17,8 @@ def write_world(folder: Path) -> None:
     development.write(folder)
     atlas.write(folder)
     write_csv(folder / "simulated/truth.csv", pl.concat(map(_true_distancing, truth)), float_precision=6)
-    for study in filter(importlib.util.find_spec, STUDIES):
-        importlib.import_module(study).write(folder)
+    belgium.write(folder)
+    us_states.write(folder)
 
 
 def _true_distancing(history: History) -> pl.DataFrame:
