@@ -25,6 +25,7 @@ STYLE: Spec = {
     "legend": {"orient": "top", "labelLimit": 320, "titleLimit": 420, "offset": 8, "padding": 0, "labelFontSize": 13},
     "axis": {"labelLimit": 300, "labelPadding": 7, "titlePadding": 9, "labelFontSize": 12, "titleFontSize": 13},
     "axisY": {"labelFlush": False},
+    "axisQuantitative": {"tickCount": 7},
     "view": {"stroke": None},
 }
 PRINT_STYLE: Spec = {
