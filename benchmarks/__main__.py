@@ -20,10 +20,11 @@ def run(name: str) -> bool:
     results = importlib.import_module(f"benchmarks.{name}").measure()
     for result in results:
         bounds = [f"{sign} {at:g}" for sign, at in (("≥", result.at_least), ("≤", result.at_most)) if at is not None]
-        target = f"  (target {' and '.join(bounds)}: {'MISSED' if result.is_missed else 'met'})" if bounds else ""
+        kind, verdict = "aim" if result.is_aim else "target", "MISSED" if result.is_missed else "met"
+        target = f"  ({kind} {' and '.join(bounds)}: {verdict})" if bounds else ""
         value = f"{result.value:,.0f}" if abs(result.value) >= 1000 else f"{result.value:.3g}"
         print(f"  {result.name}: {value} {result.unit}{target}")
-    return not any(result.is_missed for result in results)
+    return not any(result.is_missed and not result.is_aim for result in results)
 
 
 def main(names: list[str]) -> None:

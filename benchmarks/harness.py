@@ -14,6 +14,8 @@ class Measurement:
     unit: str
     at_least: float | None = None
     at_most: float | None = None
+    is_aim: bool = False
+    """The target is hoped for, not promised: a miss is shown, but does not fail the run."""
 
     @property
     def is_missed(self) -> bool:

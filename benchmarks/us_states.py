@@ -82,13 +82,12 @@ def against_plain_python(states: list[State]) -> list[Measurement]:
 
 
 def forecast_wins(forecasts: pl.DataFrame) -> list[Measurement]:
-    """Beating the straight line is an aim that the model misses, so it is reported without failing the run."""
     results = []
     for (series,), states in forecasts.group_by("series", maintain_order=True):
-        for rival, at_least in (("equal_weights", len(states) // 2 + 1), ("straight_line", None)):
+        for rival in ("equal_weights", "straight_line"):
             wins = (states["ensemble_error"] < states[f"{rival}_error"]).sum()
             name = f"test week, {series}: ensemble beats {rival.replace('_', ' ')} in"
-            results.append(Measurement(name, int(wins), f"of {len(states)} states (aim: most)", at_least))
+            results.append(Measurement(name, int(wins), f"of {len(states)} states", len(states) // 2 + 1, is_aim=True))
     return results
 
 

@@ -33,3 +33,5 @@ def export(
         reporter.say(f"Wrote {len(files)} file{'s' * (len(files) != 1)} to {out}; {dictionary.name} explains them.")
         if is_simulated(connection):
             reporter.say("They hold SIMULATED data about fictional countries.")
+        else:
+            reporter.say("Some publishers forbid redistribution: see table sources before you share these files.")
