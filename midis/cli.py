@@ -1,18 +1,21 @@
 """The ``midis`` command. Commands import their libraries only when they run."""
 
-import importlib
-import importlib.util
 import sys
 from typing import Annotated
 
 import typer
 
 from midis import MidisError, __version__
+from midis.commands.app import app
+from midis.commands.build import build
+from midis.commands.export import export
+from midis.commands.index import index
+from midis.commands.sql import sql
+from midis.commands.table import table
 
 cli = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for name in ("build", "app", "sql", "export", "index", "table"):
-    if importlib.util.find_spec(f"midis.commands.{name}"):
-        cli.command(name)(getattr(importlib.import_module(f"midis.commands.{name}"), name))
+for command in (build, app, sql, export, index, table):
+    cli.command()(command)
 
 
 def _show_version(is_asked: bool) -> None:

@@ -1,7 +1,6 @@
 """Bring the warehouse up to date: first the MIDIS tables, then one study after another, publishing after each."""
 
 import importlib
-import importlib.util
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -76,7 +75,7 @@ class _Build:
         has_changed = not self._is_core_current()
         if has_changed:
             self._build_core()
-        for stage in self._stages:
+        for stage in STAGES:
             if stage.name in self.request.studies and not self._is_current(stage, self._settings(stage)):
                 with self._publishing() as draft:
                     self._run_stage(stage, draft)
@@ -86,7 +85,7 @@ class _Build:
             self.reporter.say("Nothing has changed since the last build.")
 
     def _is_core_current(self) -> bool:
-        present = [stage for stage in self._stages if not stage.is_study or stage.name in self.ledger.entries]
+        present = [stage for stage in STAGES if not stage.is_study or stage.name in self.ledger.entries]
         return (
             self.ledger.is_current(DATA, self._code[DATA])
             and self.ledger.is_current(CLOSING, closing_fingerprint())
@@ -97,11 +96,11 @@ class _Build:
         with self._publishing() as draft:
             if not self.ledger.is_current(DATA, self._code[DATA]):
                 draft.adopt(DATA, prepare(self.dataset, self.scratch, self.reporter), self._code[DATA])
-            for stage in self._stages:
+            for stage in STAGES:
                 if not stage.is_study and not self._is_current(stage):
                     self._run_stage(stage, draft)
             # Results of other data or other code are never left beside the new tables.
-            current = {DATA, *(stage.name for stage in self._stages if self._is_current(stage))}
+            current = {DATA, *(stage.name for stage in STAGES if self._is_current(stage))}
             for name in self.ledger.entries.keys() - current:
                 draft.drop(name)
         self.reporter.say("The MIDIS tables are published and can be queried.")
@@ -143,12 +142,8 @@ class _Build:
         return self.target.with_name(f".{self.target.name}.{stage.name}")
 
     @cached_property
-    def _stages(self) -> list[Stage]:
-        return [stage for stage in STAGES if importlib.util.find_spec(stage.module)]
-
-    @cached_property
     def _code(self) -> dict[str, str]:
-        stages = {stage.name: fingerprint([stage.module], (), self.dataset) for stage in self._stages}
+        stages = {stage.name: fingerprint([stage.module], (), self.dataset) for stage in STAGES}
         return {DATA: data_fingerprint(self.dataset), **stages}
 
     @cached_property

@@ -51,6 +51,9 @@ models:
 
   - name: sources
     description: One row per source file.
+    data_tests:
+      - grain:
+          arguments: {columns: [file]}
 
 unit_tests:
   - name: a_zero_after_the_first_recovery_is_no_report

@@ -22,8 +22,17 @@ last_dates as (
         from {{ model }}
         where {{ value }} is not null
         group by all
-        {% if not loop.last %}union all{% endif %}
+        union all
     {% endfor %}
+    select
+        pattern,
+        last_date
+    from {{ ref('int_belgium_last_dates') }}
+    union all
+    select
+        pattern,
+        last_date
+    from {{ ref('int_us_states_last_dates') }}
 )
 
 select
