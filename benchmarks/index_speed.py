@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import psutil
+from scipy.signal import lfilter
 
 from benchmarks.harness import Measurement, seconds
 from compute.index.run import compute_index
@@ -30,7 +31,9 @@ def counties(n_places: int) -> pl.DataFrame:
     distancing = 1 - np.sqrt(removal_rate / zeta * (1 + 0.6 * waves))
     population = 10 ** rng.uniform(5.5, 7, n_places)
     epidemic = simulate(distancing, zeta, removal_rate, np.full(n_places, 2e-4))
-    confirmed, removed = (share * population[:, None] for share in (epidemic.confirmed, epidemic.removed))
+    confirmed = report(epidemic.confirmed * population[:, None], rng).astype(float)
+    # Reported cases are removed at the true rate, so that active cases stay positive through all waves.
+    removed = lfilter([0, removal_rate], [1, removal_rate - 1], confirmed)
     names = pl.Series([f"{place:04}" for place in range(n_places)])
     return pl.DataFrame(
         {
@@ -38,7 +41,7 @@ def counties(n_places: int) -> pl.DataFrame:
             "date": pl.date_range(FIRST_DATE, FIRST_DATE + timedelta(DAYS - 1), eager=True).gather(
                 np.tile(day, n_places)
             ),
-            "confirmed": report(confirmed, rng).ravel().astype(float),
+            "confirmed": confirmed.ravel(),
             "recovered": np.round(0.98 * removed).ravel(),
             "deaths": np.round(0.02 * removed).ravel(),
             "population": np.repeat(population.round(), DAYS),

@@ -17,17 +17,18 @@ def identify(
     shares of the population. Without one they are NaN, and everyone counts as susceptible.
     """
     onset_rate = 1 / incubation
-    active = np.where(infectious > 0, infectious, np.nan)
-    rounding = ROUNDING * (1 + removed / active)
-    removal_rate, is_removal_floored = _floored((tomorrow(removed) - removed) / active, rounding)
-    growth = tomorrow(infectious) / active
+    per_active = 1 / np.where(infectious > 0, infectious, np.nan)
+    rounding = (removed * per_active + 1) * ROUNDING
+    removal_rate, is_removal_floored = _floored((tomorrow(removed) - removed) * per_active, rounding)
+    growth = tomorrow(infectious) * per_active
     ratio = (growth - 1 + removal_rate) * incubation
     exposures, is_contact_floored = _floored(tomorrow(ratio) * growth - (1 - onset_rate) * ratio, rounding)
     infectious, removed = infectious / population, removed / population
     exposed = ratio * infectious
     susceptible = 1 - exposed - infectious - removed
     is_exhausted = susceptible <= 0
-    contact_rate = exposures / np.where(np.isnan(population), 1, np.where(is_exhausted, np.nan, susceptible))
+    contact_rate = np.divide(exposures, susceptible, out=exposures, where=susceptible > 0)
+    contact_rate[is_exhausted] = np.nan
     return {
         "infectious": infectious,
         "removed": removed,

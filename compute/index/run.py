@@ -1,6 +1,6 @@
 """The one function behind the benchmark, every variant, the app's sliders and a user's own file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from compute.index.grid import to_grid
 from compute.index.layout import Layout
 from compute.index.notes import with_notes
 from compute.index.settings import IndexSettings
-from compute.tasks import TaskRunner
+from compute.tasks import Item, Result, TaskRunner
 
 PLACE_FLAGS = ("is_anchor_floored", "is_zeta_replaced")
 
@@ -35,20 +35,23 @@ def compute_index(panel: pl.DataFrame, settings: IndexSettings, run_tasks: TaskR
     Batches of places go to ``run_tasks``, or else to a thread for each core.
     """
     names, batches = to_batches(panel, settings)
-    if run_tasks:
-        parts = run_tasks(_estimate, batches, "Computing places")
-    else:
-        with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-            parts = list(pool.map(_estimate, batches))
+    parts = run_tasks(_estimate, batches, "Computing places") if run_tasks else _on_threads(_estimate, batches)
     places = pl.DataFrame(
         {name: np.concatenate([part.places[name] for part in parts]) for name in parts[0].places}, nan_to_null=True
     ).select(names, pl.all())
     places = places.cast({"start_date": pl.Int32, "last_day": pl.Int32, "n_rows": pl.Int32, "n_days": pl.Int32})
     places = with_notes(anchor(places, settings), settings)
-    daily, level = pl.concat(_daily(parts, places), rechunk=False), pl.col("distancing")
+    daily, level = _daily(parts, places), pl.col("distancing")
     midis = level * 100 if settings.scale == "percent" else on_scale(level, daily["distancing"])
     daily = daily.select(*daily.columns[:4], midis.alias("midis"), *daily.columns[4:])
     return IndexResult(daily, places.drop("last_day", "n_rows").cast({"start_date": pl.Date}))
+
+
+def _on_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    if len(items) == 1:
+        return [function(items[0])]
+    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+        return list(pool.map(function, items))
 
 
 @dataclass(frozen=True)
@@ -79,12 +82,14 @@ def _estimate(batch: Batch) -> _Part:
     return _Part(places, days)
 
 
-def _daily(parts: list[_Part], places: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """Part by part, the rows of the places that could be computed, with distancing."""
+def _daily(parts: list[_Part], places: pl.DataFrame) -> pl.DataFrame:
+    """The rows of the places that could be computed, with distancing."""
     known = places.select("is_computed", "zeta", *PLACE_FLAGS, pl.col("n_rows", "start_date").fill_null(0))
-    columns, end = {column.name: column.to_numpy() for column in known}, 0
-    for part in parts:
-        first, end = end, end + part.places["n_rows"].size
+    columns = {column.name: column.to_numpy() for column in known}
+    bounds = np.cumsum([0, *(part.places["n_rows"].size for part in parts)])
+
+    def rows_of(number: int) -> pl.DataFrame:
+        part, first, end = parts[number], bounds[number], bounds[number + 1]
         is_computed, n_rows, days = columns["is_computed"][first:end], columns["n_rows"][first:end], dict(part.days)
         if n_rows[~is_computed].any():
             days = {name: values[is_computed.repeat(n_rows)] for name, values in days.items()}
@@ -99,8 +104,10 @@ def _daily(parts: list[_Part], places: pl.DataFrame) -> Iterator[pl.DataFrame]:
             levels["distancing_high"] = distancing(days.pop("contact_rate_low"), zeta)
         keys = {"place": places["place"].gather(layout.each_day(computed.astype(np.uint32))), "day": day}
         numbers = levels | days | dict(zip(PLACE_FLAGS, flags, strict=True))
-        yield pl.DataFrame(
+        return pl.DataFrame(
             keys
             | {"date": pl.Series(day + start_date).cast(pl.Date)}
             | {name: pl.Series(values, nan_to_null=True) for name, values in numbers.items()}
         )
+
+    return pl.concat(_on_threads(rows_of, range(len(parts))), rechunk=False)
