@@ -69,7 +69,7 @@ def tour(page: Page, view: View, turn: int) -> Iterator[tuple[str, Action]]:
         yield "add a country", lambda: (choose(page, "countries", COUNTRIES[turn]), page.keyboard.press("Escape"))
         yield "corrected index", page.get_by_text("Corrected", exact=True).first.click
     if view.name == "your_data":
-        yield "example", page.get_by_text("Try the example").click
+        yield "example", page.locator(".st-key-example label").first.click
     if view.name == "sql":
         page.wait_for_timeout(1500)  # Typing takes a person longer than this.
         yield "query", lambda: run_sql(page, f"select country, avg(midis) + {turn} from midis_daily group by all")

@@ -1,5 +1,7 @@
 """The Overview page's charts."""
 
+import itertools
+from datetime import date
 from typing import Any
 
 import altair as alt
@@ -7,6 +9,7 @@ import polars as pl
 
 from streamlit_app.charts.parts import DATE_TIP, DAY_TITLE, INDEX_TITLE, date_axis, reference_line, spread
 from streamlit_app.shell import palette
+from streamlit_app.shell.specs import ROWS, Spec, template
 
 LABEL_PIXELS = 15
 AXIS_PIXELS = 55
@@ -22,27 +25,42 @@ def against_all(
     by_date: bool = False,
     height: int = 440,
     label_room: float = 0.13,
-) -> alt.LayerChart:
+) -> Spec:
     """Figure 2: the countries named in ``chosen`` in colour, each labelled at its end, over all of ``days`` in grey."""
     time = "date" if by_date else "day"
+    colours = dict(zip(chosen, itertools.cycle(palette.CATEGORICAL)))
     shown = days.filter(pl.col("country").is_in(chosen)).select("country", "day", "date", "midis", "distancing")
     if by_date and shown.height:
         # A few countries reached day 0 a year after the rest, and would squeeze the chosen ones into a corner.
         days = days.filter(pl.col("date").is_between(shown["date"].min(), shown["date"].max()))
     first: Any = days[time].min()
     last: Any = days[time].max()
-    x = date_axis(first, last, label_room) if by_date else _day_axis(last, label_room)
+    frames = {"everyone": days.select("country", time, "midis")}
+    if shown.height:
+        gap = LABEL_PIXELS * (ends[1] - ends[0]) / (height - AXIS_PIXELS)
+        labels = _label_places(shown, time, (last - first) * label_room, gap, ends[1])
+        colour = pl.col("country").replace_strict(colours).alias("colour")
+        frames |= {"chosen": shown.with_columns(colour), "labels": labels.with_columns(colour)}
+    return _paths(frames, first, last, ends, normal, height, label_room, has_chosen=shown.height > 0)
+
+
+@template
+def _paths(
+    first: Any, last: Any, ends: tuple[float, float], normal: float, height: int, room: float, has_chosen: bool
+) -> alt.LayerChart:
+    x = date_axis(first, last, room) if isinstance(first, date) else _day_axis(last, room)
     y = alt.Y("midis:Q", title=INDEX_TITLE, scale=alt.Scale(domain=ends), axis=alt.Axis(tickCount=6))
+    each_country = alt.Detail("country:N")
     # style.css darkens the line under the pointer by this layer's name, at no cost to drawing.
     peers = (
-        alt.Chart(days.select("country", time, "midis"), name="peers")
+        alt.Chart(alt.NamedData(name="everyone"), name="peers")
         .mark_line(color=palette.GREY, opacity=0.26, strokeWidth=1.2)
-        .encode(x, y, alt.Detail("country:N"), tooltip=COUNTRY_TIP)
+        .encode(x, y, each_country, tooltip=COUNTRY_TIP)
     )
-    layers: list[Any] = [peers, reference_line(normal, "Normal contact", label_room)]
-    if shown.height:
-        colour = alt.Color("country:N", scale=palette.scale(chosen), legend=None)
-        base = alt.Chart(shown).encode(x, y, colour)
+    layers: list[Any] = [peers, reference_line(normal, "Normal contact", room)]
+    if has_chosen:
+        colour = alt.Color("colour:N", scale=None)
+        base = alt.Chart(alt.NamedData(name="chosen")).encode(x, y, colour, each_country)
         tips = [
             COUNTRY_TIP,
             DATE_TIP,
@@ -50,25 +68,24 @@ def against_all(
             alt.Tooltip("midis:Q", title="MIDIS", format=".1f"),
             alt.Tooltip("distancing:Q", title="Distancing", format=".3f"),
         ]
-        gap = LABEL_PIXELS * (ends[1] - ends[0]) / (height - AXIS_PIXELS)
-        labels = alt.Chart(_label_places(shown, time, (last - first) * label_room, gap, ends[1]))
+        labels = alt.Chart(alt.NamedData(name="labels")).encode(x, y, colour, text="country:N")
         layers += [
             base.mark_line(strokeWidth=2.5, strokeJoin="round", strokeCap="round", tooltip=None),
             base.mark_circle(size=130, opacity=0).encode(tooltip=tips),
-            labels.mark_text(align="left", dx=6, fontSize=13, fontWeight=600, limit=130, tooltip=None).encode(
-                x, y, colour, text="country:N"
-            ),
+            labels.mark_text(align="left", dx=6, fontSize=13, fontWeight=600, limit=130, tooltip=None),
         ]
     return alt.layer(*layers).properties(height=height)
 
 
-def ranges(rows: pl.DataFrame, ends: tuple[float, float], colour: str) -> alt.LayerChart:
-    """Each country's average as a dot on a line from its lowest to its highest day, in the order given."""
+@template
+def ranges(n_countries: int, ends: tuple[float, float], colour: str) -> alt.LayerChart:
+    """Each country's average as a dot on a line from its lowest to its highest day, in the order of their ranks."""
     scale = alt.Scale(domain=ends)
-    base = alt.Chart(rows.select("country", "average", "minimum", "maximum")).encode(
-        y=alt.Y("country:N", sort=rows["country"].to_list(), title=None),
+    base = alt.Chart(ROWS).encode(
+        y=alt.Y("country:N", sort=alt.EncodingSortField("rank", op="min"), title=None),
         tooltip=[
             COUNTRY_TIP,
+            alt.Tooltip("rank:Q", title="Rank"),
             *(alt.Tooltip(f"{name}:Q", title=name.title(), format=".1f") for name in ("average", "minimum", "maximum")),
         ],
     )
@@ -76,7 +93,7 @@ def ranges(rows: pl.DataFrame, ends: tuple[float, float], colour: str) -> alt.La
         x=alt.X("minimum:Q", title=INDEX_TITLE, scale=scale, axis=alt.Axis(tickCount=6)), x2="maximum:Q"
     )
     dot = base.mark_circle(color=colour, size=90, opacity=1).encode(x=alt.X("average:Q", scale=scale))
-    return alt.layer(line, dot).properties(height=AXIS_PIXELS + 23 * rows.height)
+    return alt.layer(line, dot).properties(height=AXIS_PIXELS + 23 * n_countries)
 
 
 def _day_axis(last: int, room: float) -> alt.X:

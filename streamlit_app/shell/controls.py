@@ -81,7 +81,7 @@ def toggle(label: str, key: str, default: bool = False, **extra: Any) -> bool:
 
 def tabs(labels: Sequence[str], key: str = "tab") -> Sequence[Any]:
     """Tabs of which only the open one need be filled: ``if tab.open: with tab: ...``."""
-    return st.tabs(labels, key=key, on_change="rerun", bind="query-params")
+    return st.tabs(labels, key=key, on_change="rerun", bind=_in_url(key)["bind"])
 
 
 def show_open_tab(contents: Mapping[str, Callable[[], None]], key: str = "tab") -> None:

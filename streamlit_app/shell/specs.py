@@ -57,14 +57,15 @@ def to_spec(chart: alt.TopLevelMixin) -> Spec:
 def template(build: Callable[..., alt.TopLevelMixin]) -> Callable[..., Spec]:
     """Make a chart of ``ROWS`` once for each set of arguments. The result takes the rows first, then those arguments.
 
-    Altair needs some 50 ms to assemble a layered chart, which adds up on a page of five.
+    A chart of several ``alt.NamedData`` takes a frame for each name. Assembling a chart is most of a page's work.
     """
     empty = functools.lru_cache(maxsize=128)(lambda *args, **kwargs: to_spec(build(*args, **kwargs)))
 
     @functools.wraps(build)
-    def filled(rows: pl.DataFrame, *args: Any, **kwargs: Any) -> Spec:
+    def filled(rows: pl.DataFrame | dict[str, pl.DataFrame], *args: Any, **kwargs: Any) -> Spec:
         spec = empty(*args, **kwargs)
-        return spec | {"datasets": spec["datasets"] | {ROWS["name"]: _arrow_bytes(rows)}}
+        frames = rows if isinstance(rows, dict) else {ROWS["name"]: rows}
+        return spec | {"datasets": spec["datasets"] | {name: _arrow_bytes(frame) for name, frame in frames.items()}}
 
     return filled
 

@@ -68,7 +68,9 @@ def show_ranking() -> None:
     for column, (side, is_member, colour) in zip(st.columns(len(sides), gap="medium"), sides, strict=True):
         rows = summary.filter(is_member)
         with column:
-            shell.chart(draw.ranges(rows, ends, colour), rows, f"{side.split()[0].lower()}_{variant}", side)
+            shell.chart(
+                draw.ranges(rows, rows.height, ends, colour), rows, f"{side.split()[0].lower()}_{variant}", side
+            )
     number = st.column_config.NumberColumn
     shell.table(
         summary,

@@ -37,6 +37,7 @@ def test_figure_2_is_drawn_changed_shared_and_downloaded(visit, real_warehouse):
     expect(page.locator(LINES)).to_have_count(120 + 8)
     interact(page, lambda: (choose(page, "countries", "Spain"), page.keyboard.press("Escape")))
     interact(page, page.get_by_text("Corrected", exact=True).first.click)
+    expect(page.locator(LINES)).to_have_count(120 + 9)
     assert url_of(page)["index"] == ["Corrected"]
     drawn = shapes(page)
     page.reload()
