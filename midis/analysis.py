@@ -146,7 +146,9 @@ def _cautions(daily: pl.DataFrame) -> list[str]:
     if daily["midis"].count() == 0:
         notes.append("Distancing does not vary, so midis, which rescales it between its extremes, is empty.")
     else:
-        notes.append("midis runs from 0 to 100 over this run's places and days. To compare runs, use distancing.")
+        notes.append(
+            "The column midis runs from 0 to 100 between this run's extremes. To compare runs, use distancing."
+        )
     if (daily["day"] > LONG_RUN_DAYS).any():
         notes.append("Over so long a run the index mixes behaviour with variants, immunity and changes in testing.")
     for flag, meaning in FLAGS.items():

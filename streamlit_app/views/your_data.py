@@ -187,9 +187,9 @@ def show_result(result: analysis.Analysis, method: str, identity: str) -> None:
     with right:
         axis = shell.choice("Time", {"day": "By day", "date": "By date"}, "axis")
     drawn = daily.filter(pl.col("place").is_in(chosen))
-    caption = "Shaded: the 90 % band for reporting noise." if method == "corrected" else None
+    caption = f"By the {method} method." + " Shaded: the 90 % band for reporting noise." * (method == "corrected")
     shell.chart(plot.chart(drawn, axis), drawn, "your_distancing", "Distancing", caption, from_warehouse=False)
-    st.markdown("\n".join(f"- {said(note)}" for note in result.notes), width=900)
+    st.caption("\n\n".join(map(said, result.notes)), width=900)
     st.subheader("Result", anchor=False)
     if daily.height > SHOWN_ROWS:
         st.caption(f"The first {SHOWN_ROWS:,} of {daily.height:,} rows. The downloads have them all.")
@@ -223,8 +223,8 @@ except MidisError as error:
     st.stop()
 show_reading(reading, answers, identity[0])
 
-st.subheader("Settings", anchor=False)
-settings = analysis.make_settings(**ask_for_settings())
+with st.expander("Settings: method, days, threshold, incubation, smoothing and anchor"):
+    settings = analysis.make_settings(**ask_for_settings())
 with st.spinner("Computing the index"):
     result = remembered("result", (read_key, settings), lambda: analysis.analyse(reading, settings))
 if result.daily.is_empty():

@@ -68,7 +68,7 @@ def test_the_reading_can_be_changed(upload):
     assert result(app)["distancing"][0] > 0.05
     control(app, "Time at home column").set_value("none").run()
     assert result(app)["distancing"][0] == 0
-    assert any("Set “Distancing on day 0”" in text.value for text in app.markdown)
+    assert any("Set “Distancing on day 0”" in text.value for text in app.caption)
 
 
 def test_names_stay_plain_and_failures_are_listed(upload):
