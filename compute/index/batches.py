@@ -27,7 +27,7 @@ def to_batches(panel: pl.DataFrame, settings: IndexSettings) -> tuple[pl.Series,
     numbers = (pl.col(name).cast(pl.Float64) for name in NUMBERS if name in panel)
     rows = panel.select("place", pl.col("date").cast(pl.Date), *numbers)
     if rows["place"].has_nulls() or rows["date"].has_nulls():
-        raise ValueError("Some rows have no place or no date: fill them in or remove them.")
+        rows = _with_dates(rows)
     places, bounds = _runs(rows)
     if places.is_duplicated().any() or _out_of_order(rows, bounds).size:
         rows = rows.sort("place", "date")
@@ -41,6 +41,15 @@ def to_batches(panel: pl.DataFrame, settings: IndexSettings) -> tuple[pl.Series,
         Batch(rows[int(bounds[first]) : int(bounds[end])], np.diff(bounds[first : end + 1]), settings)
         for first, end in pairwise([*cuts, len(places)])
     ] or [Batch(rows, np.zeros(0, int), settings)]
+
+
+def _with_dates(rows: pl.DataFrame) -> pl.DataFrame:
+    """A row with a place and nothing else, as a left join leaves, only says that the place exists."""
+    is_undated = pl.col("date").is_null()
+    if rows.select((pl.col("place").is_null() | (is_undated & pl.col("confirmed").is_not_null())).any()).item():
+        raise ValueError("Some rows have no place, or cases and no date: fill them in or remove them.")
+    stands_in = is_undated.all().over("place") & pl.col("place").is_first_distinct()
+    return rows.filter(~is_undated | stands_in).with_columns(pl.col("date").fill_null(pl.date(1970, 1, 1)))
 
 
 def _runs(rows: pl.DataFrame) -> tuple[pl.Series, np.ndarray]:

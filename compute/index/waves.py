@@ -34,7 +34,8 @@ def mobility_correlations(daily: pl.DataFrame, panel: pl.DataFrame) -> pl.DataFr
     """Per place and period, Pearson's r with the weekly mean of time at home: in levels, against its level 14 days
     before (cases are reported late), and in changes over those days."""
     at_home = (
-        panel.sort("place", "date")
+        panel.drop_nulls("date")
+        .sort("place", "date")
         .rolling("date", period="7d", offset="-4d", group_by="place")
         .agg(at_home=pl.when(pl.col("residential_pct").count() >= 4).then(pl.col("residential_pct").mean()))
     )

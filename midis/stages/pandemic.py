@@ -8,11 +8,8 @@ from midis.stages.context import Context
 
 def run(context: Context) -> dict[str, pl.DataFrame]:
     countries = context.read("countries").select("iso3", "country", "population")
-    country_day = context.read("country_day")
     # A country without any count still gets a row, so that it is listed with its reason.
-    countries = countries.join(country_day, on="iso3", how="left").with_columns(
-        pl.col("date").fill_null(strategy="min")
-    )
+    countries = countries.join(context.read("country_day"), on="iso3", how="left")
     scopes = [
         ("countries", "midis_pandemic", "iso3", "country", countries),
         ("us_states", "midis_us_states", "state", "state_name", context.read("us_state_day")),

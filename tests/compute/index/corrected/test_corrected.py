@@ -228,6 +228,14 @@ def test_batches_do_not_change_the_result_and_every_flag_is_explained(method, mo
     assert set(together.daily.select("^is_.*$").columns) <= set(FLAGS)
 
 
+@pytest.mark.parametrize("method", ["published", "corrected"])
+def test_a_place_without_dates_is_listed_but_cases_without_a_date_are_refused(method):
+    panel = pl.concat([panel_of(*outbreak()), pl.DataFrame({"place": ["A", "B", "B"]})], how="diagonal")
+    assert compute_index(panel, IndexSettings(method)).places["is_computed"].to_list() == [True, False]
+    with pytest.raises(ValueError, match="no date"):
+        compute_index(panel.with_columns(pl.col("confirmed").fill_null(1)), IndexSettings(method))
+
+
 STEP = st.one_of(st.sampled_from([0, 0, 1, np.nan]), st.integers(-50, 400), st.integers(-(10**4), 10**7))
 SERIES = st.lists(st.tuples(STEP, STEP), min_size=1, max_size=70)
 
