@@ -10,7 +10,6 @@ from scipy import stats
 
 from compute.belgium.model import StudyError
 
-SUBSTITUTES = "Electricity load stands in for the paper's news sentiment, and Woensdrecht's temperature for Brussels'."
 PANDEMIC_YEAR = 2020
 # 52 weeks, so that weekdays match.
 YEAR = 364

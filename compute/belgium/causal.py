@@ -7,25 +7,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from compute.belgium import bounds, projections, svar
-from compute.belgium.epidemic import STATES
+from compute.belgium.labels import RESPONSES, STATES, VARIABLES
 from compute.belgium.model import StudyError
 from compute.belgium.parameters import Array
 
-VARIABLES = {
-    "reproduction_number": "Effective reproduction number (log points)",
-    "mobility": "Mobility (percentage points)",
-    "stringency": "Stringency (log points)",
-    "new_cases": "New cases (log points)",
-    "hospital_deaths": "Deaths in hospital (persons a day)",
-    "home_deaths": "Deaths at home (persons a day)",
-    "activity": "Activity: electricity load (log points)",
-}
-RESPONSES = VARIABLES | {
-    "cumulative_hospital_deaths": "Deaths in hospital so far (persons)",
-    "cumulative_home_deaths": "Deaths at home so far (persons)",
-    "cumulative_deaths": "All deaths so far (persons)",
-    "cumulative_cost": "Output lost so far (€ a head)",
-}
 STRINGENCY = list(VARIABLES).index("stringency")
 AVERAGED_DAYS = 7
 BAND = (0.16, 0.5, 0.84)

@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from compute.belgium.activity import PANDEMIC_YEAR, activity
 from compute.belgium.causal import DAILY_MOBILITY
+from compute.belgium.labels import RULE_QUANTILES
 
 Tables = dict[str, pl.DataFrame]
 Figures = dict[str, float | None]
@@ -59,7 +60,7 @@ def _states(tables: Tables) -> Figures:
     detected = 100 * expit(draws["n_0"].to_numpy()) * np.exp(-draws["mu"].to_numpy())
     deaths = tables["belgium_fit"].filter(pl.col("series").str.ends_with("deaths"))
     return {
-        "percent ever infected by 30 November": 100 - path("susceptible_pct", (11, 30), (11, 30))[0],
+        "percent ever infected by 30 November": path("infected_pct", (11, 30), (11, 30))[0],
         "R0 on the first day": path(basic, (3, 16), (3, 16))[0],
         "R0 is below 1 in mid-April": path(basic, (4, 12), (4, 18)).max() < 1,
         "R0 in May and June": path(basic, (5, 1), (6, 30)).mean(),
@@ -98,7 +99,7 @@ def _stringency_shock(tables: Tables) -> Figures:
         "cost in euros a head": _effect(tables, "posterior", "cost_eur", "median"),
         "cost in euros a head: 16 %": _effect(tables, "posterior", "cost_eur", "low"),
         "cost in euros a head: 84 %": _effect(tables, "posterior", "cost_eur", "high"),
-        "the reproduction number is lower for a month": (median("reproduction_number")[:31] < 0).all(),
+        "the reproduction number is lower for a month": bool((median("reproduction_number")[:31] < 0).all()),
         "days until mobility is back": first_day(median("mobility") >= 0),
         "days until stringency is below zero": first_day(median("stringency") < 0),
         "days of lower activity": first_day(median("activity") >= 0),
@@ -108,8 +109,8 @@ def _stringency_shock(tables: Tables) -> Figures:
 def _policy_rule(rule: pl.DataFrame, activity_std: float) -> Iterator[tuple[str, float]]:
     for row in rule.iter_rows(named=True):
         unit = activity_std if row["variable"] == "activity" else 1
-        for column, label in (("median", "median"), ("q16", "16 %"), ("q84", "84 %"), ("q05", "5 %"), ("q95", "95 %")):
-            yield f"{row['variable']}: {label}", row[column] * unit
+        for column, label in RULE_QUANTILES.items():
+            yield f"{row['variable']}: {label.lower()}", row[column] * unit
 
 
 def _saves_lives(tables: Tables, method: str) -> bool | None:

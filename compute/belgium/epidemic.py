@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from compute.belgium import diagnostics, model
+from compute.belgium.labels import STATES
 from compute.belgium.model import MEASUREMENT_STD, SERIES, Epidemic, Observations, StudyError, logistic
 from compute.belgium.parameters import NAMES, PRIORS, Array
 from compute.belgium.particles import run_filter
@@ -14,22 +15,6 @@ from compute.belgium.sampler import Chain
 QUANTILES = {"q05": 0.05, "median": 0.5, "q95": 0.95}
 # Quantiles come from at most this many of a day's particles, evenly spaced.
 SUMMARISED_PARTICLES = 10_000
-DENSITY_BINS = 60
-STATES = {
-    "basic_reproduction_number": "Basic reproduction number R₀",
-    "reproduction_number": "Effective reproduction number Rₑ",
-    "new_cases": "True new cases (persons a day)",
-    "detected_pct": "Cases detected (% of new cases)",
-    "susceptible_pct": "Susceptible (% of population)",
-    "hospital_death_pct": "Chance of death in hospital (% a day)",
-    "home_death_pct": "Chance of death at home (% a day)",
-    "infectious_pct": "Infectious (% of population)",
-    "admitted_pct": "Admitted to hospital (% of those no longer infectious)",
-    "patients": "In hospital (persons)",
-    "recovering_at_home": "Recovering at home (persons)",
-    "hospital_deaths": "Expected deaths in hospital (persons a day)",
-    "home_deaths": "Expected deaths at home (persons a day)",
-}
 
 
 @dataclass(frozen=True)
@@ -77,6 +62,7 @@ def describe(states: Array, parameters: Array, population: float) -> Array:
         "new_cases": population * states[model.INFECTIONS],
         "detected_pct": 100 * logistic(states[model.DETECTION_ODDS]) * np.exp(-value["mu"]),
         "susceptible_pct": 100 * states[model.SUSCEPTIBLE],
+        "infected_pct": 100 * (1 - states[model.SUSCEPTIBLE]),
         "hospital_death_pct": 100 * logistic(states[model.HOSPITAL_DEATH_ODDS]) * value["theta_h"],
         "home_death_pct": 100 * logistic(states[model.HOME_DEATH_ODDS]) * value["theta_p"],
         "infectious_pct": 100 * states[model.INFECTIOUS],
@@ -143,23 +129,6 @@ def draws_table(chains: list[Chain]) -> pl.DataFrame:
         )
         for number, chain in enumerate(chains, start=1)
     )
-
-
-def densities(draws: pl.DataFrame) -> pl.DataFrame:
-    """Each parameter's prior density and posterior histogram, over the range that holds most of both."""
-    frames = []
-    for prior in PRIORS:
-        values = draws[prior.parameter].to_numpy()
-        ends = np.r_[np.quantile(values, [0.001, 0.995]), prior.distribution.ppf([0.01, 0.95])]
-        counts, edges = np.histogram(values, DENSITY_BINS, (ends.min(), ends.max()))
-        columns = {"prior": np.diff(prior.distribution.cdf(edges)), "posterior": counts / values.size}
-        frames.append(
-            pl.DataFrame(
-                {"parameter": prior.parameter, "value": (edges[1:] + edges[:-1]) / 2}
-                | {name: mass / np.diff(edges) for name, mass in columns.items()}
-            )
-        )
-    return pl.concat(frames)
 
 
 def states_table(dates: pl.Series, filtered: Array, paths: Array) -> pl.DataFrame:

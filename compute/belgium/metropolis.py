@@ -8,7 +8,8 @@ from compute.belgium import particles
 from compute.belgium.model import Epidemic, Observations
 from compute.belgium.parameters import Array, from_free, log_prior, log_stretch, to_free
 
-TARGET_ACCEPTANCE = 0.2
+# The rate that the paper reports. A noisy likelihood leaves little room for more.
+TARGET_ACCEPTANCE = 0.16
 
 
 def log_posterior(parameters: Array, observations: Observations, count: int, rng: np.random.Generator) -> float:
@@ -27,7 +28,7 @@ def random_walk(
     burn_in: int,
     rng: np.random.Generator,
 ) -> Array:
-    """Draws after a burn-in that steers the step toward one acceptance in five (Roberts & Rosenthal 2001).
+    """Draws after a burn-in that steers the step toward the target acceptance (Roberts & Rosenthal 2001).
 
     The target may be noisy: the current point keeps the estimate with which it was accepted.
     """

@@ -8,7 +8,8 @@ import polars as pl
 
 from compute.belgium import activity, causal, epidemic
 from compute.belgium.causal import VarTask
-from compute.belgium.epidemic import QUANTILES, STATES, FilterTask
+from compute.belgium.epidemic import QUANTILES, FilterTask
+from compute.belgium.labels import STATES, SUBSTITUTES, VARIABLES
 from compute.belgium.model import Epidemic
 from compute.belgium.parameters import Array, log_prior
 from compute.belgium.sampler import ChainTask, run_chain
@@ -37,7 +38,7 @@ class Effort:
 
 
 FULL = Effort()
-LIGHT = Effort(chains=2, draws=500, filters=2, particles=5_000, var_draws=1_000, state_versions=10, robust_draws=100)
+LIGHT = Effort(chains=2, draws=400, filters=2, particles=3_000, var_draws=1_000, state_versions=10, robust_draws=100)
 
 
 def run_study(
@@ -59,7 +60,7 @@ def run_study(
     is_converged = tables["belgium_posterior"]["is_converged"].all()
     for name in ("belgium_states", "belgium_effects"):
         tables[name] = tables[name].with_columns(is_converged=is_converged)
-    tables["belgium_effects"] = tables["belgium_effects"].with_columns(note=pl.lit(activity.SUBSTITUTES))
+    tables["belgium_effects"] = tables["belgium_effects"].with_columns(note=pl.lit(SUBSTITUTES))
     return tables
 
 
@@ -123,7 +124,7 @@ def estimate_effects(
     }
     exogenous = np.column_stack([temperature, *death_chances.values()])
     sets = causal.projection_table(series, daily_series, exogenous, outside["stringency"].to_numpy(), daily_cost_eur)
-    inputs = dict(zip(causal.VARIABLES, series.T, strict=True)) | {"temperature_c": temperature} | death_chances
+    inputs = dict(zip(VARIABLES, series.T, strict=True)) | {"temperature_c": temperature} | death_chances
     return {
         "belgium_series": pl.DataFrame({"date": outside["date"], **inputs}),
         "belgium_svar_responses": responses,
