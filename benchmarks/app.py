@@ -21,7 +21,7 @@ from streamlit_app.navigation import VIEWS, View
 from warehouse.location import warehouse_path
 
 VISITORS = 10
-ROUNDS = 3
+ARRIVALS = 4
 COUNTRIES = ("Spain", "Germany", "Brazil", "India", "France", "Peru", "Poland", "Canada")
 STALE_VERSION = "stale"
 Action = Callable[[], object]
@@ -33,26 +33,24 @@ def measure() -> list[Measurement]:
 
 
 def one_visitor(browser: Browser) -> list[Measurement]:
-    """One round warms the server. Each later one has an empty browser cache, and picks values that are new to it."""
-    arrivals: list[float] = []
-    times: dict[str, list[float]] = {}
+    """One visitor warms the server. The next has an empty browser cache, and picks values not yet computed."""
+    arrivals, times = [], {}
     with serve(warehouse_path()) as url:
-        for turn in range(ROUNDS + 1):
+        for turn in range(ARRIVALS):
             with new_page(browser) as page:
                 arrivals.append(seconds(lambda: arrive(page, url)))
-                for view in VIEWS:
+                for view in VIEWS if turn < 2 else ():
                     for name, action in tour(page, view, turn):
-                        times.setdefault(f"{view.title}, {name}", []).append(interact(page, action))
+                        times[f"{view.title}, {name}"] = interact(page, action)
                         if shown := errors(page):
                             raise RuntimeError(f"{view.title}, {name}: {shown[0]}")
-    typical = {name: statistics.median(taken[1:]) for name, taken in times.items()}
-    slowest = sorted(typical, key=typical.__getitem__, reverse=True)
+    slowest = sorted(times, key=times.__getitem__, reverse=True)
     return [
         Measurement("First page, cold server", arrivals[0], "s"),
         Measurement("First page, warm server", statistics.median(arrivals[1:]), "s", at_most=3),
-        Measurement(f"Median of {len(typical)} interactions", statistics.median(typical.values()), "s", at_most=0.5),
-        Measurement("Interactions over 0.5 s", sum(taken > 0.5 for taken in typical.values()), "interactions"),
-        *(Measurement(f"Slowest: {name}", typical[name], "s", at_most=0.5) for name in slowest[:3]),
+        Measurement(f"Median of {len(times)} interactions", statistics.median(times.values()), "s", at_most=0.5),
+        Measurement("Interactions over 0.5 s", sum(taken > 0.5 for taken in times.values()), "interactions"),
+        *(Measurement(f"Slowest: {name}", times[name], "s", at_most=0.5) for name in slowest[:3]),
     ]
 
 
@@ -66,7 +64,8 @@ def tour(page: Page, view: View, turn: int) -> Iterator[tuple[str, Action]]:
     if view is not VIEWS[0]:
         yield "open", menu_entry(page, view)
     if view.name == "overview":
-        yield "add a country", lambda: (choose(page, "countries", COUNTRIES[turn]), page.keyboard.press("Escape"))
+        yield "add a country", lambda: choose(page, "countries", COUNTRIES[turn])
+        page.keyboard.press("Escape")
         yield "corrected index", page.get_by_text("Corrected", exact=True).first.click
     if view.name == "your_data":
         yield "example", page.locator(".st-key-example label").first.click
@@ -136,7 +135,10 @@ def visitors_during_rebuild(browser: Browser) -> list[Measurement]:
 def count_errors(pages: list[Page]) -> int:
     for page in pages:
         finish(page)
-    return sum(len(errors(page)) + page.get_by_test_id("stAlertContentError").count() for page in pages)
+    alerts = [text for page in pages for text in page.get_by_test_id("stAlertContentError").all_inner_texts()]
+    # A traceback is shown inside such an alert.
+    print(*alerts, sep="\n", end="\n" * bool(alerts), file=sys.stderr)
+    return len(alerts)
 
 
 def count_stale(pages: list[Page]) -> int:

@@ -39,7 +39,7 @@ def app(
     port = _free_port(host, port)
     options = streamlit_options(host, port)
     # Streamlit would ask an outside service for this machine's address whenever a page of another origin connects.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     bootstrap.load_config_options(options)
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
     typer.echo(f"MIDIS is at http://{shown}:{port}  (Ctrl+C stops it)")

@@ -20,7 +20,7 @@ def select(
     """One option from a drop-down list. The first stands in for a default that is not among them."""
     labels = _labels(options)
     values = list(labels)
-    position = values.index(default) if default in labels else 0  # type: ignore[arg-type]
+    position = values.index(default) if default in labels else 0
     return st.selectbox(
         label, values, position, lambda value: labels.get(value, str(value)), key, **_in_url(key), **extra
     )

@@ -1,6 +1,7 @@
 """Colours that are told apart with any common colour blindness, on both the light and the dark background."""
 
 from collections.abc import Iterable
+from typing import Final
 
 import altair as alt
 
@@ -18,8 +19,8 @@ GREY = "#8794a1"
 """For peers and reference lines. Lower its opacity and not its tone, so that it recedes in both themes."""
 INK = "currentColor"
 """The theme's text colour, for labels and outlines in a chart."""
-SEQUENTIAL = "yellowgreenblue"
-DIVERGING = "blueorange"
+SEQUENTIAL: Final = "yellowgreenblue"
+DIVERGING: Final = "blueorange"
 
 
 def scale(names: Iterable[str]) -> alt.Scale:

@@ -8,7 +8,12 @@ from collections.abc import Callable
 from typing import Any
 
 import altair as alt
+
+# Altair and polars use pandas and pyarrow once they appear in sys.modules, even while another visitor's thread is still
+# loading them. Importing them here makes every thread wait until they are whole.
+import pandas  # noqa: F401
 import polars as pl
+import pyarrow  # noqa: F401
 from altair.utils.schemapi import disable_debug_mode
 
 from streamlit_app.shell import palette
@@ -41,7 +46,7 @@ _transformer_lock = threading.Lock()
 
 def to_spec(chart: alt.TopLevelMixin) -> Spec:
     """The specification, with each frame once under ``datasets`` as Arrow bytes."""
-    bare: Any = chart.copy(deep=False)  # type: ignore[attr-defined]
+    bare: Any = chart.copy(deep=False)
     # Shapes are set aside because Altair would visit each of their coordinates.
     datasets = {} if bare.datasets is alt.Undefined else dict(bare.datasets)
     bare.datasets = alt.Undefined
@@ -124,4 +129,4 @@ def _arrow_bytes(frame: pl.DataFrame) -> bytes:
     return stream.getvalue()
 
 
-alt.data_transformers.register("midis", _to_dataset)  # type: ignore[arg-type]
+alt.data_transformers.register("midis", _to_dataset)

@@ -1,6 +1,8 @@
 import itertools
 import json
 import re
+import subprocess
+import sys
 from datetime import date
 
 import altair as alt
@@ -15,6 +17,7 @@ from streamlit.testing.v1 import AppTest
 from streamlit_app import shell
 from streamlit_app.shell import palette, specs
 from streamlit_app.shell.text import WORD_JOINER
+from warehouse.location import ROOT
 from warehouse.publish import replacing
 
 # Machado, Oliveira & Fernandes (2009), at full severity, on linear RGB.
@@ -52,6 +55,11 @@ def test_a_slider_takes_only_values_that_it_could_have_given(text, expected):
     app = AppTest.from_string("from streamlit_app import shell\nshell.slider('Window', 1, 45, 25, 2, 'window')")
     app.query_params["window"] = text
     assert app.run(timeout=60).slider[0].value == expected
+
+
+def test_libraries_that_others_look_for_are_loaded_before_any_page_runs():
+    check = "import sys, streamlit_app.shell; sys.exit(not {'pandas', 'pyarrow'} <= sys.modules.keys())"
+    assert subprocess.run([sys.executable, "-c", check], cwd=ROOT, check=False).returncode == 0
 
 
 def test_a_query_sees_a_new_file_even_under_the_same_build_id(warehouse_without, tmp_path, monkeypatch):
