@@ -12,13 +12,16 @@ from streamlit_app.navigation import VIEWS
 from warehouse.location import warehouse_path
 
 DRAWING_MILLISECONDS = 700
+TALLEST = 1150
 FOR_DOCS = {view.name: view.name for view in VIEWS} | {"map": "overview?tab=Map", "your_data": "your_data?example=true"}
 
 
 def photograph(page: Page, file: Path, is_whole: bool) -> None:
-    if is_whole and page.viewport_size:
+    if page.viewport_size:
         height = page.get_by_test_id("stMainBlockContainer").evaluate("block => block.scrollHeight")
-        page.set_viewport_size({"width": page.viewport_size["width"], "height": max(height, 600)})
+        page.set_viewport_size(
+            {"width": page.viewport_size["width"], "height": max(height, 600) if is_whole else min(height, TALLEST)}
+        )
     # Tables are painted on a canvas, which gives no sign of being done.
     page.wait_for_timeout(DRAWING_MILLISECONDS)
     settle(page)
@@ -31,7 +34,7 @@ def main(
     warehouse: Path | None = None,
     out: Path = ROOT / "docs" / "images",
     theme: Literal["light", "dark", "both"] = "light",
-    whole: Annotated[bool, typer.Option(help="The whole page, and not just its first screen.")] = False,
+    whole: Annotated[bool, typer.Option(help="The whole page, and not just its top.")] = False,
     width: int = 1400,
     upload: Annotated[Path | None, typer.Option(help="A file for the page's uploader.")] = None,
 ) -> None:
