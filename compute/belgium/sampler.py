@@ -14,9 +14,11 @@ from compute.belgium.model import Observations
 from compute.belgium.parameters import Array
 from compute.belgium.points import decode, first_guess, pose
 
-# Moves after each fit of the map, and then after each adjustment of the last fit.
-FITTED_ROUNDS = (20, 40, 200)
+# Moves under the first map, after each later fit, and after each adjustment of the last fit.
+FIRST_ROUND = 20
+FITTED_ROUNDS = (40, 200)
 ADJUSTED_ROUNDS = (250, 100)
+TRIAL_MOVES = 24
 TARGET_ACCEPTANCE = 0.8
 TRAJECTORY_LENGTH = 3.0
 MOST_STEPS = 40
@@ -87,15 +89,27 @@ def warm_up(observations: Observations, rng: np.random.Generator) -> tuple[Walke
     """From a scattered guess to a walker in the posterior and its step size, refitting the map between rounds."""
     problem = pose(observations)
     points = whitening.climb(first_guess(observations, rng), problem)[None]
-    step_size = 0.05
+    walker = Walker(points[-1], whitening.fit(points, problem), problem, rng)
+    step_size, points = walker.tune(0.05, FIRST_ROUND)
     for moves in FITTED_ROUNDS:
-        step_size, points = Walker(points[-1], whitening.fit(points, problem), problem, rng).tune(step_size, moves)
-    fitted = whitening.fit(points, problem)
-    for moves in ADJUSTED_ROUNDS:
-        walker = Walker(points[-1], whitening.adjust(fitted, points, problem), problem, rng)
+        walker, step_size = _try_map(walker, step_size, whitening.fit(points, problem))
+        step_size, points = walker.tune(step_size, moves)
+    for number, moves in enumerate(ADJUSTED_ROUNDS):
+        fitted = walker.fitted if number else whitening.fit(points, problem)
+        trial = _try_map(walker, step_size, whitening.adjust(fitted, points, problem))
+        if trial[0] is walker and not number:
+            trial = _try_map(walker, step_size, whitening.adjust(walker.fitted, points, problem))
+        walker, step_size = trial
         step_size, latest = walker.tune(step_size, moves)
         points = np.r_[points, latest]
     return walker, step_size
+
+
+def _try_map(walker: Walker, step_size: float, fitted: Whitening) -> tuple[Walker, float]:
+    """A walker on the new map, unless a short trial needs much shorter steps: a fit to a few draws can be poor."""
+    candidate = Walker(walker.point, fitted, walker.problem, walker.rng)
+    new_size, _ = candidate.tune(step_size, TRIAL_MOVES)
+    return (candidate, new_size) if new_size > step_size / 2 else (walker, step_size)
 
 
 def run_chain(task: ChainTask) -> Chain:

@@ -49,10 +49,8 @@ def fit(points: Array, problem: Problem) -> Whitening:
     directions[:, PARAMETERS:] = linalg.lapack.dtrtri(factor, lower=1)[0][::-1, ::-1]
 
     shifts = np.eye(PARAMETERS, centre.size) - precision[:PARAMETERS] @ directions.T @ directions
-    # Refine until, on average over all the draws, little force is left on a path that follows the parameters.
-    for _ in range(2 if len(points) >= ENOUGH_POINTS else 0):
-        force = np.mean([kernels.curvature(point, problem, shifts) for point in points[::2]], axis=0)
-        shifts -= 0.7 * force @ directions.T @ directions
+    if len(points) >= ENOUGH_POINTS:
+        shifts = _refine(shifts, directions, points[::2], problem)
 
     spans = _turn_and_trim(directions, centre, precision, problem)
     stretches, excess = _stretches(directions, centre, problem)
@@ -120,6 +118,23 @@ def _mean_curvature(points: Array, chosen: Array, problem: Problem) -> tuple[Arr
         point[BLOCK_STEPS] = centre[BLOCK_STEPS]
         precision += kernels.curvature(_ascend(point, problem, factor), problem, axes)
     return centre, precision / len(chosen)
+
+
+def _refine(shifts: Array, directions: Array, points: Array, problem: Problem) -> Array:
+    """Steepest descent on the force, averaged over the draws, that is left on a path that follows the parameters."""
+
+    def force_of(moves: Array) -> Array:
+        return np.mean([kernels.curvature(point, problem, moves) for point in points], axis=0)
+
+    force = force_of(shifts)
+    for _ in range(2):
+        descent = force @ directions.T @ directions
+        relief = force_of(descent)
+        # The best length on this line. A fixed one overshoots where the directions are too long.
+        gain, stiffness = (descent * force).sum(axis=1), (descent * relief).sum(axis=1)
+        length = (gain / np.maximum(stiffness, gain + 1e-12))[:, None]
+        shifts, force = shifts - length * descent, force - length * relief
+    return shifts
 
 
 def _turn_and_trim(directions: Array, centre: Array, precision: Array, problem: Problem) -> NDArray[np.int64]:

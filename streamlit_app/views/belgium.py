@@ -110,7 +110,10 @@ def show_states(states: pl.DataFrame) -> None:
 
 
 def show_fit() -> None:
-    st.caption("Each day's forecast from the days before, at the posterior mean: median and 90 % band, on a log scale.")
+    st.caption(
+        "Each day's forecast from the days before, at the posterior mean: median and 90 % band, on a log scale. "
+        "The forecast of cases is flattered, since the model is told that infections are at least the cases reported."
+    )
     fit = shell.query("from belgium_fit order by series, date")
     for series in in_columns(list(FITTED), 2):
         rows, (title, unit) = fit.filter(series=series), FITTED[series]

@@ -197,3 +197,14 @@ def test_second_tries_enter_a_stiff_region_exactly_as_often_as_they_should():
         draws[draw] = walker.position.item()
     assert (draws < 0).mean() == pytest.approx(1 / 9, abs=0.012)
     assert np.mean(draws[draws > 0] ** 2) == pytest.approx(1, abs=0.06)
+
+
+def test_warm_up_survives_a_poor_last_map(short, monkeypatch):
+    fit = whitening.fit
+
+    def spoiled(points, problem):
+        fitted = fit(points, problem)
+        return fitted._replace(directions=30 * fitted.directions) if len(points) > 100 else fitted
+
+    monkeypatch.setattr(whitening, "fit", spoiled)
+    assert warm_up(short, np.random.default_rng(0))[1] > 0.1
