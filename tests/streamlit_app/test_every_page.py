@@ -47,9 +47,10 @@ def test_without_a_warehouse_it_says_what_to_run(open_page, tmp_path, view):
 
 def test_pages_whose_tables_are_not_built_say_so(open_page, warehouse_without, simulated):
     path = warehouse_without(*set(public_tables(simulated)) - {"build_info"})
+    open_without_tables = ("sql", "your_data", "discrete_choice")
     for view in VIEWS:
         notices = [notice.value for notice in open_page(view.name, path).info]
-        assert any("not built yet" in notice for notice in notices) == (view.name not in ("sql", "your_data"))
+        assert any("not built yet" in notice for notice in notices) == (view.name not in open_without_tables)
 
 
 @pytest.mark.parametrize(("is_database", "words"), [(False, "cannot be opened"), (True, "holds no MIDIS tables")])
