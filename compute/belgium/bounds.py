@@ -47,9 +47,9 @@ def robust_region(low: Array, high: Array, probability: float) -> tuple[Array, A
     order = np.argsort(low, axis=0)
     low, high = np.take_along_axis(low, order, axis=0), np.take_along_axis(high, order, axis=0)
     # Leaving out the draws with the lowest ends fixes the lower limit; the upper is then an order statistic.
-    uppers = np.array(
-        [np.partition(high[skip:], needed - 1, axis=0)[needed - 1] for skip in range(len(low) - needed + 1)]
-    )
+    uppers = np.empty((len(low) - needed + 1, low.shape[1]))
+    for skip in range(len(uppers)):
+        uppers[skip] = np.partition(high[skip:], needed - 1, axis=0)[needed - 1]
     best = np.argmin(uppers - low[: len(uppers)], axis=0)
     columns = np.arange(low.shape[1])
     return low[best, columns], uppers[best, columns]

@@ -85,7 +85,9 @@ def posterior_responses(task: VarTask) -> tuple[pl.DataFrame, pl.DataFrame, floa
     """Figure 6, Table 3, and the size of the shock in standard deviations."""
     draws = svar.draw_policy(task.reduced_form(), STRINGENCY, task.draws, VAR_HORIZON, np.random.default_rng(task.seed))
     size = _shock_size(draws)
-    low, median, high = size * np.quantile(accumulate(draws.responses, task.daily_cost_eur), BAND, axis=0)
+    low, median, high = size * np.quantile(
+        accumulate(draws.responses, task.daily_cost_eur), BAND, axis=0, overwrite_input=True
+    )
     levels = {"q05": 0.05, "q16": 0.16, "median": 0.5, "q84": 0.84, "q95": 0.95}
     rule = {name: np.quantile(draws.rules, level, axis=0) for name, level in levels.items()}
     rules = pl.DataFrame({"variable": list(VARIABLES), **rule}).filter(pl.col("variable") != "stringency")

@@ -23,13 +23,13 @@ VARIABLES = {
     "new_cases": ("True new cases", "Log points"),
     "hospital_deaths": ("Deaths in hospital", "Persons a day"),
     "home_deaths": ("Deaths at home", "Persons a day"),
-    "activity": ("Activity, by electricity load", "Log points"),
+    "activity": ("Electricity load", "Log points"),
 }
 RESPONSES = VARIABLES | {
-    "cumulative_hospital_deaths": ("Deaths in hospital so far", "Persons"),
-    "cumulative_home_deaths": ("Deaths at home so far", "Persons"),
-    "cumulative_deaths": ("All deaths so far", "Persons"),
-    "cumulative_cost": ("Output lost so far, by electricity load", "Euros a head"),
+    "cumulative_hospital_deaths": ("Total deaths in hospital", "Persons"),
+    "cumulative_home_deaths": ("Total deaths at home", "Persons"),
+    "cumulative_deaths": ("Total deaths", "Persons"),
+    "cumulative_cost": ("Total output lost", "Euros a head, by electricity load"),
 }
 RULE_QUANTILES = {"q05": "5 %", "q16": "16 %", "median": "Median", "q84": "84 %", "q95": "95 %"}
 SUBSTITUTES = "Electricity load stands in for the paper's news sentiment, and Woensdrecht's temperature for Brussels'."

@@ -41,7 +41,7 @@ SPECIFICATIONS = {
     "daily_mobility": "Daily mobility",
 }
 REGIMES = {"high": "High stringency", "low": "Low stringency"}
-SHOWN_RESPONSES = [*labels.VARIABLES, "cumulative_deaths", "cumulative_cost"]
+MAIN_RESPONSES = ["reproduction_number", "cumulative_deaths", "cumulative_cost"]
 BAND = (pl.col("q05").alias("low"), pl.col("median"), pl.col("q95").alias("high"))
 
 
@@ -73,15 +73,17 @@ def show_headlines(states: pl.DataFrame, effects: pl.DataFrame) -> None:
     ):
         row = effects.filter(method="posterior", measure=measure).row(0, named=True)
         low, median, high = (rounded(row[name], digits) for name in ("low", "median", "high"))
+        robust = effects.filter(method="robust_means", measure=measure).row(0, named=True)
+        doubt = " Its sign rests on the prior." if robust["low"] < 0 < robust["high"] else ""
         column.metric(label, median, help=SUBSTITUTES)
-        column.caption(f"In {row['horizon']} days; 68 % band: {low} to {high}. Uses substitute series.")
+        column.caption(f"In {row['horizon']} days; 68 % band: {low} to {high}. Uses substitute series.{doubt}")
 
 
 def show_states(states: pl.DataFrame) -> None:
     left, right = st.columns([2, 3], vertical_alignment="bottom")
     with left:
         state = shell.select(
-            "State", {name: title for name, (title, _) in labels.STATES.items()}, "state", "reproduction_number"
+            "Quantity", {name: title for name, (title, _) in labels.STATES.items()}, "quantity", "reproduction_number"
         )
     with right:
         estimate = shell.choice("Estimate", ESTIMATES | {"both": "Both"}, "estimate")
@@ -149,13 +151,16 @@ def show_parameters(posterior: pl.DataFrame) -> None:
     shell.table(posterior, "belgium_posterior", "Posterior", caption, shown=shown, height="content")
 
 
-def show_responses(rows: pl.DataFrame, names: tuple[str, ...], file_name: str) -> None:
+def show_responses(rows: pl.DataFrame, names: tuple[str, ...], shock: str) -> None:
     """One chart for each variable of ``rows``, which has a column ``name``."""
-    for variable in in_columns([name for name in SHOWN_RESPONSES if name in rows["variable"]], 3):
+    others = list(labels.VARIABLES) if shell.toggle("Show every variable", f"all_{shock}") else []
+    for variable in in_columns(
+        [name for name in dict.fromkeys(MAIN_RESPONSES + others) if name in rows["variable"]], 3
+    ):
         part, (title, unit) = rows.filter(variable=variable), labels.RESPONSES[variable]
         drawn = part.select("name", "horizon", "low", "median", "high")
         figure = charts.responses(drawn, names, unit, has_median=not drawn["median"].has_nulls())
-        shell.chart(figure, part.drop("name"), f"{file_name}_{variable}", title)
+        shell.chart(figure, part.drop("name"), f"belgium_{shock}_{variable}", f"{title} after a {shock} shock")
 
 
 def show_stringency_shock(effects: pl.DataFrame) -> None:
@@ -172,7 +177,7 @@ def show_stringency_shock(effects: pl.DataFrame) -> None:
     method = shell.choice("Band", VAR_METHODS, "band")
     st.caption(f"{VAR_BANDS[method]} {SUBSTITUTES}")
     rows = shell.query("from belgium_svar_responses where method = ? order by variable, horizon", method)
-    show_responses(rows.with_columns(name=pl.lit(VAR_METHODS[method])), (VAR_METHODS[method],), "belgium_svar")
+    show_responses(rows.with_columns(name=pl.lit(VAR_METHODS[method])), (VAR_METHODS[method],), "stringency")
     rule = shell.query("from belgium_policy_rule")
     names = {name: f"{title} ({unit.lower()})" for name, (title, unit) in labels.VARIABLES.items()}
     shown = rule.select(
@@ -206,7 +211,7 @@ def show_reproduction_shock(effects: pl.DataFrame) -> None:
     named = rows.drop_nulls("low").with_columns(
         name=pl.col("regime").replace_strict(REGIMES), median=pl.lit(None, pl.Float64)
     )
-    show_responses(named, tuple(REGIMES.values()), "belgium_lp")
+    show_responses(named, tuple(REGIMES.values()), "reproduction")
 
 
 def compare_with_midis(states: pl.DataFrame) -> None:
@@ -253,7 +258,7 @@ if unsettled := posterior_table.filter(~pl.col("is_converged"))["parameter"].to_
 show_headlines(state_table, effect_table)
 
 views = {
-    "States": lambda: show_states(state_table),
+    "Epidemic": lambda: show_states(state_table),
     "Fit": show_fit,
     "Parameters": lambda: show_parameters(posterior_table),
     "Stringency shock": lambda: show_stringency_shock(effect_table),

@@ -2,7 +2,7 @@ import duckdb
 import pytest
 
 PAGE = "belgium"
-TABS = {"States": 1, "Fit": 4, "Parameters": 3, "Stringency shock": 9, "Reproduction shock": 8, "Against MIDIS": 1}
+TABS = {"Epidemic": 1, "Fit": 4, "Parameters": 3, "Stringency shock": 3, "Reproduction shock": 3, "Against MIDIS": 1}
 
 
 @pytest.mark.parametrize("warehouse", ["real_warehouse", "simulated_warehouse"])
@@ -20,6 +20,7 @@ def test_the_headline_is_the_tables_and_names_its_substitutes(open_page, real_wa
     app = open_page(PAGE, real_warehouse, tab="Stringency shock", band="Region under any prior")
     assert app.metric[1].value == f"{round(averted, -1):,.0f}"
     assert "rests on the prior" in app.info[0].value
+    assert len(app.toggle(key="all_stringency").set_value(True).run().get("vega_lite_chart")) == 9
     assert any("every such prior" in caption.value and "Electricity load" in caption.value for caption in app.caption)
 
 
@@ -30,7 +31,7 @@ def test_an_empty_identified_set_gets_a_sentence_and_no_number(open_page, real_w
 
 
 def test_observations_are_drawn_over_both_estimates(open_page, charts, simulated_warehouse):
-    [chart] = charts(open_page(PAGE, simulated_warehouse, state="Ever infected", estimate="Both"))
+    [chart] = charts(open_page(PAGE, simulated_warehouse, quantity="Ever infected", estimate="Both"))
     names = chart["layer"][-1]["encoding"]["color"]["scale"]["domain"]
     assert names == ["Given all the data", "Given the data so far", "Antibody surveys"]
 
