@@ -47,7 +47,7 @@ lock: $(BIN)/uv ## Pin the dependencies of pyproject.toml afresh
 		--constraint requirements.lock -o requirements-dev.lock
 
 clean: ## Remove the environment and caches; keep the warehouse, your exports and the downloaded files
-	rm -rf .venv .cache/numba .cache/demo .cache/*-env .hypothesis .mypy_cache .pytest_cache .ruff_cache build dist
+	rm -rf .venv .cache/numba .cache/tests .cache/*-env .hypothesis .mypy_cache .pytest_cache .ruff_cache build dist
 	find . -name __pycache__ -type d -prune -exec rm -rf {} +
 	@echo "Kept: the warehouse, which may hold your own tables, and the source files in .cache/sources."
 

@@ -1,6 +1,8 @@
 """Warehouses and source files for the tests. Without them a test is skipped, which in CI is a failure."""
 
+import itertools
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -25,6 +27,16 @@ def pytest_runtest_makereport(item, call):
     return report
 
 
+def pytest_terminal_summary(terminalreporter):
+    """Name each skipped test; pytest's own summary folds together all that one fixture skipped."""
+    skipped = {
+        (report.longrepr[2], report.nodeid.split("[")[0]) for report in terminalreporter.stats.get("skipped", [])
+    }
+    for reason, tests in itertools.groupby(sorted(skipped), key=lambda pair: pair[0]):
+        terminalreporter.section(reason, yellow=True)
+        terminalreporter.line("\n".join(name for _, name in tests))
+
+
 @pytest.fixture(scope="session")
 def mirror():
     folder = os.environ.get("MIDIS_MIRROR")
@@ -33,26 +45,36 @@ def mirror():
     return Path(folder).resolve()
 
 
+def users_dataset():
+    if not warehouse_path().exists():
+        return None
+    with midis.connect() as connection:
+        return "simulated" if is_simulated(connection) else "real"
+
+
+def up_to_date(dataset, option):
+    """A warehouse of the tests' own that follows from today's code, started from the user's if that has this data."""
+    path = cache_path() / "tests" / dataset / "midis.duckdb"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(path.with_name("tests.lock")):
+        if users_dataset() == dataset and (
+            not path.exists() or warehouse_path().stat().st_mtime > path.stat().st_mtime
+        ):
+            shutil.copy(warehouse_path(), path.with_name("copy")).replace(path)
+        subprocess.run([sys.executable, "-m", "midis", "build", option, "--warehouse", path], cwd=ROOT, check=True)
+    return path
+
+
 @pytest.fixture(scope="session")
 def real_warehouse():
-    path = warehouse_path()
-    if path.exists():
-        with midis.connect(path) as connection:
-            if not is_simulated(connection):
-                return path
-    pytest.skip("needs the real data: run `make all` with the network or MIDIS_MIRROR")
+    if users_dataset() != "real" and not Path(os.environ.get("MIDIS_MIRROR") or os.devnull).is_dir():
+        pytest.skip("needs the real data: run `make all` with the network or MIDIS_MIRROR")
+    return up_to_date("real", "--real")
 
 
 @pytest.fixture(scope="session")
 def simulated_warehouse():
-    path = cache_path() / "demo" / "midis.duckdb"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(path.with_name("tests.lock")):
-        if not path.exists():
-            subprocess.run(
-                [sys.executable, "-m", "midis", "build", "--demo", "--warehouse", path], cwd=ROOT, check=True
-            )
-    return path
+    return up_to_date("simulated", "--demo")
 
 
 @pytest.fixture
