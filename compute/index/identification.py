@@ -1,8 +1,7 @@
 """Invert the SEIX model (equations 6 and 11 to 14) for its unobserved states."""
 
 import numpy as np
-
-from compute.index.layout import tomorrow
+import polars as pl
 
 ROUNDING = 1e-12
 """Where counts stand still, flows under this share of them are the smoother's rounding."""
@@ -16,33 +15,40 @@ def identify(
     The arguments are in persons, on consecutive days; a day's result rests on the next two. The states come back as
     shares of the population. Without one they are NaN, and everyone counts as susceptible.
     """
-    onset_rate = 1 / incubation
-    per_active = 1 / np.where(infectious > 0, infectious, np.nan)
-    rounding = (removed * per_active + 1) * ROUNDING
-    removal_rate, is_removal_floored = _floored((tomorrow(removed) - removed) * per_active, rounding)
-    growth = tomorrow(infectious) * per_active
-    ratio = (growth - 1 + removal_rate) * incubation
-    exposures, is_contact_floored = _floored(tomorrow(ratio) * growth - (1 - onset_rate) * ratio, rounding)
-    infectious, removed = infectious / population, removed / population
-    exposed = ratio * infectious
-    susceptible = 1 - exposed - infectious - removed
-    is_exhausted = susceptible <= 0
-    contact_rate = np.divide(exposures, susceptible, out=exposures, where=susceptible > 0)
-    contact_rate[is_exhausted] = np.nan
-    return {
-        "infectious": infectious,
-        "removed": removed,
-        "removal_rate": removal_rate,
-        "exposed_ratio": ratio,
-        "exposed": exposed,
-        "susceptible": susceptible,
-        "contact_rate": contact_rate,
-        "is_removal_floored": is_removal_floored,
-        "is_contact_floored": is_contact_floored & ~is_exhausted,
-    }
+    days = pl.LazyFrame({"infectious": infectious, "removed": removed, "population": population})
+    active, gone, ratio, susceptible = map(pl.col, ("infectious", "removed", "exposed_ratio", "susceptible"))
+    per_active, growth, removals, exposures = map(pl.col, ("per_active", "growth", "removals", "exposures"))
+    rounding = pl.col("rounding")
+    states = (
+        days.with_columns(per_active=1 / pl.when(active > 0).then(active).otherwise(np.nan))
+        .with_columns(
+            growth=_tomorrow(active) * per_active,
+            removals=(_tomorrow(gone) - gone) * per_active,
+            rounding=(gone * per_active + 1) * ROUNDING,
+            infectious=active / pl.col("population"),
+            removed=gone / pl.col("population"),
+        )
+        .with_columns(removal_rate=_floored(removals))
+        .with_columns(exposed_ratio=(growth - 1 + pl.col("removal_rate")) * incubation)
+        .with_columns(exposed=ratio * active, exposures=_tomorrow(ratio) * growth - (1 - 1 / incubation) * ratio)
+        .with_columns(susceptible=1 - pl.col("exposed") - active - gone)
+        .select(
+            *("infectious", "removed", "removal_rate", "exposed_ratio", "exposed", "susceptible"),
+            contact_rate=pl.when(susceptible <= 0)
+            .then(np.nan)
+            .otherwise(_floored(exposures) / susceptible.fill_nan(1)),
+            is_removal_floored=removals + rounding < 0,
+            is_contact_floored=(exposures + rounding < 0) & (susceptible > 0),
+        )
+        .collect(engine="in-memory")
+    )
+    return {column.name: column.to_numpy() for column in states}
 
 
-def _floored(rate: np.ndarray, rounding: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    is_floored = rate < -rounding
-    rate[rate < rounding] = 0
-    return rate, is_floored
+def _tomorrow(values: pl.Expr) -> pl.Expr:
+    return values.shift(-1, fill_value=np.nan)
+
+
+def _floored(rate: pl.Expr) -> pl.Expr:
+    """Polars sorts NaN above every number, so a comparison with 0 is the one that leaves it alone."""
+    return pl.when(rate - pl.col("rounding") < 0).then(0.0).otherwise(rate)
