@@ -4,7 +4,7 @@ from typing import Any
 
 import altair as alt
 
-from streamlit_app.charts.parts import DATE_TIP, reference_line
+from streamlit_app.charts.parts import DATE_TIP, layered, reference_line
 from streamlit_app.shell import palette
 from streamlit_app.shell.specs import ROWS, template
 
@@ -62,7 +62,7 @@ def lines(
     )
     opacity = alt.when(pointer).then(alt.value(0.5)).otherwise(alt.value(0))
     layers.append(base.mark_rule(color=palette.GREY).encode(opacity=opacity, tooltip=tips).add_params(pointer))
-    return alt.layer(*layers).properties(height=height)
+    return layered(*layers).properties(height=height)
 
 
 @template

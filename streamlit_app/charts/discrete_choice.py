@@ -44,7 +44,7 @@ def heat_map(grid: pl.DataFrame, policies: pl.DataFrame) -> alt.TopLevelMixin:
     """The final share by day and cost, with ``policies`` named in their cells."""
     day = alt.X("intervention_day:O", title=DAY_TITLE, axis=alt.Axis(labelAngle=0))
     cost = alt.Y("cost:O", title=COST_TITLE, axis=alt.Axis(format=".3f"))
-    scale = alt.Scale(type="log", scheme=palette.SEQUENTIAL)  # type: ignore[arg-type]
+    scale = alt.Scale(type="log", scheme=palette.SEQUENTIAL)
     cells = (
         alt.Chart(grid.select("intervention_day", "cost", "final_share"))
         .mark_rect()

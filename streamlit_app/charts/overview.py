@@ -7,7 +7,7 @@ from typing import Any
 import altair as alt
 import polars as pl
 
-from streamlit_app.charts.parts import DATE_TIP, DAY_TITLE, INDEX_TITLE, date_axis, reference_line, spread
+from streamlit_app.charts.parts import DATE_TIP, DAY_TITLE, INDEX_TITLE, date_axis, layered, reference_line, spread
 from streamlit_app.shell import palette
 from streamlit_app.shell.specs import ROWS, Spec, template
 
@@ -74,7 +74,7 @@ def _paths(
             base.mark_circle(size=130, opacity=0).encode(tooltip=tips),
             labels.mark_text(align="left", dx=6, fontSize=13, fontWeight=600, limit=130, tooltip=None),
         ]
-    return alt.layer(*layers).properties(height=height)
+    return layered(*layers).properties(height=height)
 
 
 @template
@@ -93,7 +93,7 @@ def ranges(n_countries: int, ends: tuple[float, float], colour: str) -> alt.Laye
         x=alt.X("minimum:Q", title=INDEX_TITLE, scale=scale, axis=alt.Axis(tickCount=6)), x2="maximum:Q"
     )
     dot = base.mark_circle(color=colour, size=90, opacity=1).encode(x=alt.X("average:Q", scale=scale))
-    return alt.layer(line, dot).properties(height=AXIS_PIXELS + 23 * n_countries)
+    return layered(line, dot).properties(height=AXIS_PIXELS + 23 * n_countries)
 
 
 def _day_axis(last: int, room: float) -> alt.X:

@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from typing import Any
 
 import altair as alt
 import polars as pl
@@ -11,6 +12,11 @@ from streamlit_app.shell import palette
 INDEX_TITLE = "MIDIS (index points)"
 DAY_TITLE = "Days since the 500th confirmed case"
 DATE_TIP = alt.Tooltip("date:T", title="Date", format="%-d %B %Y")
+
+
+def layered(*layers: alt.Chart | alt.LayerChart, **properties: Any) -> alt.LayerChart:
+    """``alt.layer``, whose declared result may also be a facet chart."""
+    return alt.LayerChart(layer=layers, **properties)
 
 
 def date_axis(first: date, last: date, room: float = 0) -> alt.X:
@@ -40,7 +46,7 @@ def reference_line(level: float, label: str | None = None, room: float = 0) -> a
     rule = base.mark_rule(color=palette.INK, opacity=0.45, strokeDash=[4, 4], tooltip=None)
     rule = rule.encode(x=alt.XValue(0), x2=alt.X2Value(end))
     text = base.mark_text(align="right", dy=9, fontSize=11, opacity=0.7, tooltip=None)
-    return alt.layer(rule, *([text.encode(x=alt.XValue(end), text=alt.TextValue(label))] if label else []))
+    return layered(rule, *([text.encode(x=alt.XValue(end), text=alt.TextValue(label))] if label else []))
 
 
 def spread(levels: list[float], gap: float, top: float) -> list[float]:

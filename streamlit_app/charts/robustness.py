@@ -8,6 +8,7 @@ import altair as alt
 import polars as pl
 
 from compute.index.variants import BENCHMARK
+from streamlit_app.charts.parts import layered
 from streamlit_app.shell import palette
 
 SCALES = {
@@ -51,7 +52,7 @@ def paths(days: pl.DataFrame, scale: str, height: int = 380) -> alt.LayerChart:
             alt.Tooltip(f"{scale}:Q", title=SCALES[scale], format=".2f"),
         ],
     )
-    return alt.layer(lines, points, height=height)
+    return layered(lines, points, height=height)
 
 
 def ranks(countries: pl.DataFrame, chosen: str) -> alt.LayerChart:
@@ -74,7 +75,7 @@ def ranks(countries: pl.DataFrame, chosen: str) -> alt.LayerChart:
     )
     peers = base.mark_circle(color=palette.GREY, opacity=0.55, size=45).encode(tooltip=tooltip)
     own = base.transform_filter(alt.FieldEqualPredicate(field="country", equal=chosen))
-    return alt.layer(
+    return layered(
         equal,
         peers,
         own.mark_circle(color=palette.BLUE, opacity=1, size=130).encode(tooltip=tooltip),
@@ -101,7 +102,7 @@ def coefficients(estimates: pl.DataFrame, axis_title: str) -> alt.LayerChart:
         ],
     )
     reference = alt.Chart(estimates.select("benchmark_estimate", zero=0).head(1))
-    return alt.layer(
+    return layered(
         reference.mark_rule(color=palette.INK, strokeWidth=1).encode(x=alt.X("zero:Q", title=axis_title)),
         reference.mark_rule(color=palette.GREY, strokeDash=[4, 4]).encode(x="benchmark_estimate:Q"),
         base.mark_rule(strokeWidth=2).encode(x="ci_low:Q", x2="ci_high:Q"),
