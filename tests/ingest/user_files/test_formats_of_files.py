@@ -1,7 +1,9 @@
 """Files as people save them give the clean file's panel, or a message that names the cause."""
 
+import bz2
 import gzip
 import io
+import lzma
 import os
 import re
 import zipfile
@@ -37,6 +39,20 @@ def workbook(**sheets):
             sheet.append(list(row))
     book.save(stream := io.BytesIO())
     return stream.getvalue()
+
+
+def open_document(text):
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    rows = "".join(
+        f"<table:table-row>{''.join(map(cell.format, line.split(',')))}</table:table-row>" for line in text.splitlines()
+    )
+    sheet = f'<office:spreadsheet><table:table table:name="Cases">{rows}</table:table></office:spreadsheet>'
+    members = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest:manifest/>",
+        "content.xml": f"<office:document-content><office:body>{sheet}</office:body></office:document-content>",
+    }
+    return zipped(**members)
 
 
 def with_header(text, change):
@@ -80,6 +96,10 @@ SAVED = {
     "case in names": lambda t: t.replace("Côte", "CÔTE", 3),
     "merged cells": lambda t: re.sub(r"(?m)^[^,]+(?=,2020-03-(?!01))", "", t),
     "gzip": lambda t: gzip.compress(t.encode()),
+    "bzip2": lambda t: bz2.compress(t.encode()),
+    "bzip2, fastest": lambda t: bz2.compress(t.encode(), compresslevel=1),
+    "xz": lambda t: lzma.compress(t.encode()),
+    "ods": open_document,
     "zip": lambda t: zipped(cases=t),
 }
 
@@ -180,7 +200,7 @@ def test_workbook_rows_and_sheets_are_named(read):
         (b"PK\x03\x04 and no more", "damaged"),
         (b"\xd0\xcf\x11\xe0 and no more", "damaged"),
         (b"<stata_dta> and no more", "Stata"),
-        (gzip.compress(b"date,confirmed\n" * 99)[:30], "damaged"),
+        (gzip.compress(b"date,confirmed\n" * 99, mtime=0)[:30], "damaged"),
         (zipped(a="1", b="2"), "archive of 'a', 'b'"),
         (b"date,cases,cases\n2020-03-01,1,2\n", "two columns called 'cases'"),
         (b"date,tests\n2020-03-01,1\n", "--confirmed-column NAME, one of: 'date', 'tests'"),
