@@ -46,38 +46,65 @@ def density_at(point: Array, problem: Problem) -> tuple[float, Array]:
     return kernels.density_and_slope(point, problem, slope), slope
 
 
-def first_guess(observations: Observations, rng: np.random.Generator) -> Array:
-    """A possible point, scattered so that chains start apart: a smooth hospital curve and infections in proportion."""
-    counted = np.r_[np.log(observations.initial_patients), observations.logs[SERIES.index("patients")]]
-    known = np.flatnonzero(np.isfinite(counted))
-    log_patients = gaussian_filter1d(np.interp(np.arange(counted.size), known, counted[known]), 2, mode="nearest")
-    log_patients += (counted[0] - log_patients[0]) * 0.7 ** np.arange(counted.size)
+def first_guesses(observations: Observations, rng: np.random.Generator) -> list[Array]:
+    """Possible points, scattered so that chains start apart, with a smooth hospital curve.
+
+    In one, infections follow admissions, which suits a change in testing. In the other they follow reported cases,
+    which suits a change in the chance of admission.
+    """
+    log_patients, problem = _smooth_log_patients(observations), pose(observations)
     patients = np.exp(log_patients)
-    problem = pose(observations)
-    for _ in range(20):
+    fastest_fall = (1 - patients[1:] / patients[:-1]).max()
+    reported = np.exp(_interpolated(observations.logs[CASES]))
+    possible: dict[str, Array] = {}
+    for _ in range(40):
         parameters = from_free(to_free(PRIOR_MEANS) + rng.uniform(-0.4, 0.4, PARAMETERS))
         # Patients can fall no faster than they are discharged.
-        parameters[NAMES.index("theta_h")] += max(0, -np.diff(log_patients).min())
-        admissions = patients[1:] - (1 - parameters[NAMES.index("theta_h")]) * patients[:-1]
+        discharge_rate = max(parameters[NAMES.index("theta_h")], fastest_fall + rng.uniform(0.005, 0.03))
+        parameters[NAMES.index("theta_h")] = discharge_rate
+        admissions = patients[1:] - (1 - discharge_rate) * patients[:-1]
         admitted = max(rng.uniform(0.04, 0.12), admissions.sum() / 0.4)
-        infections = gaussian_filter1d(admissions, 3, mode="nearest") / admitted
-        value = dict(zip(NAMES, parameters, strict=True))
-        log_detected = np.log(logistic(value["n_0"]))
-        head = to_free(parameters)
-        head[NAMES.index("s_0")] = (1 - value["s_0"] + problem.survey_weights @ infections) / SURVEY_WIDTH
-        head[WALK_STARTS] = 0
-        with np.errstate(invalid="ignore"):
-            head[NAMES.index("i_0")] = np.log(infections[0] / value["gamma"]) + log_detected
-            point = np.r_[
-                head,
-                np.log(infections) + log_detected,
-                log_patients[1:],
-                np.repeat([value["n_0"], value["d_h0"]], observations.days),
-                np.log(infections / value["theta_p"]) + value["d_p0"],
-            ]
-        if np.isfinite(density_at(point, problem)[0]):
-            return point
-    raise StudyError("No epidemic of this model passes near the patients in hospital. Check them and the population.")
+        admissions = gaussian_filter1d(admissions, 3, mode="nearest")
+        detected = logistic(parameters[NAMES.index("n_0")])
+        by_cases = np.maximum(reported / max(detected, reported.sum() / 0.6), rng.uniform(1.2, 2.5) * admissions)
+        for kind, infections in (("admissions", admissions / admitted), ("cases", by_cases)):
+            point = _point(parameters, infections, log_patients, problem)
+            if np.isfinite(density_at(point, problem)[0]):
+                possible.setdefault(kind, point)
+    if not possible:
+        raise StudyError(
+            "No epidemic of this model passes near the patients in hospital. Check them and the population."
+        )
+    return list(possible.values())
+
+
+def _interpolated(values: Array) -> Array:
+    known = np.flatnonzero(np.isfinite(values))
+    return np.interp(np.arange(values.size), known, values[known])
+
+
+def _smooth_log_patients(observations: Observations) -> Array:
+    """From the initial state on, at which it is exact."""
+    counted = np.r_[np.log(observations.initial_patients), observations.logs[SERIES.index("patients")]]
+    smooth = gaussian_filter1d(_interpolated(counted), 2, mode="nearest")
+    return smooth + (counted[0] - smooth[0]) * 0.7 ** np.arange(counted.size)
+
+
+def _point(parameters: Array, infections: Array, log_patients: Array, problem: Problem) -> Array:
+    value = dict(zip(NAMES, parameters, strict=True))
+    log_detected = np.log(logistic(value["n_0"]))
+    head = to_free(parameters)
+    head[NAMES.index("s_0")] = (1 - value["s_0"] + problem.survey_weights @ infections) / SURVEY_WIDTH
+    head[WALK_STARTS] = 0
+    with np.errstate(invalid="ignore"):
+        head[NAMES.index("i_0")] = np.log(infections[0] / value["gamma"]) + log_detected
+        return np.r_[
+            head,
+            np.log(infections) + log_detected,
+            log_patients[1:],
+            np.repeat([value["n_0"], value["d_h0"]], infections.size),
+            np.log(infections / value["theta_p"]) + value["d_p0"],
+        ]
 
 
 def decode(point: Array, problem: Problem) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from compute.belgium import kernels, whitening
 from compute.belgium.kernels import PARAMETERS, Problem, Whitening
 from compute.belgium.model import Observations
 from compute.belgium.parameters import Array
-from compute.belgium.points import decode, first_guess, pose
+from compute.belgium.points import decode, density_at, first_guesses, pose
 
 # Moves under the first map, after each later fit, and after each adjustment of the last fit.
 FIRST_ROUND = 20
@@ -88,7 +88,8 @@ class Walker:
 def warm_up(observations: Observations, rng: np.random.Generator) -> tuple[Walker, float]:
     """From a scattered guess to a walker in the posterior and its step size, refitting the map between rounds."""
     problem = pose(observations)
-    points = whitening.climb(first_guess(observations, rng), problem)[None]
+    starts = [whitening.climb(guess, problem) for guess in first_guesses(observations, rng)]
+    points = max(starts, key=lambda start: density_at(start, problem)[0])[None]
     walker = Walker(points[-1], whitening.fit(points, problem), problem, rng)
     step_size, points = walker.tune(0.05, FIRST_ROUND)
     for moves in FITTED_ROUNDS:

@@ -10,7 +10,7 @@ from compute.belgium import diagnostics, evidence, kernels, metropolis, model, w
 from compute.belgium.epidemic import posterior_table
 from compute.belgium.model import Epidemic, StudyError
 from compute.belgium.parameters import log_prior, to_free
-from compute.belgium.points import decode, density_at, first_guess, pose
+from compute.belgium.points import decode, density_at, first_guesses, pose
 from compute.belgium.sampler import Chain, ChainTask, Walker, run_chain, warm_up
 
 
@@ -125,18 +125,46 @@ def test_a_random_walk_is_exact_under_an_unbiased_noisy_likelihood():
     assert draws.std(axis=0) == pytest.approx([1, 1], abs=0.06)
 
 
-def test_known_parameters_and_states_are_recovered(epidemic, truth):
-    # The removal and discharge rates and three step sizes lie far from their priors' means.
-    truth = np.r_[0.12, 0.14, truth[2], 0.06, 0.4, 0.06, truth[6:]]
-    states, observations = epidemic(100, 4, truth)
-    chain = run_chain(ChainTask(observations, 600, (0,)))
-    free = to_free(chain.parameters)
-    errors = (free.mean(axis=0) - to_free(truth)) / free.std(axis=0)
-    assert np.abs(errors).max() < 3.3
-    assert (np.abs(errors) < 1.645).sum() >= 11
-    assert np.quantile(chain.parameters[:, 4], 0.01) > 0.25 > np.quantile(chain.parameters[:, [3, 5]], 0.99) * 1.25
-    low, high = np.quantile(chain.states[:, model.WALKS], [0.05, 0.95], axis=0)
-    assert 0.75 < ((low < states[model.WALKS]) & (states[model.WALKS] < high)).mean() < 0.995
+@pytest.fixture(scope="module")
+def far_truth(truth):
+    """The removal and discharge rates and three step sizes lie far from their priors' means."""
+    return np.r_[0.12, 0.14, truth[2], 0.06, 0.4, 0.06, truth[6:]]
+
+
+def standard_errors_off(chains, truth):
+    free = to_free(np.concatenate([chain.parameters for chain in chains]))
+    return np.abs(free.mean(axis=0) - to_free(truth)) / free.std(axis=0)
+
+
+def test_known_parameters_and_states_are_recovered(epidemic, far_truth):
+    # A walk's errors last for weeks, so one epidemic says little about the bands' coverage.
+    is_covered = []
+    for seed in (1, 2, 3):
+        states, observations = epidemic(100, seed, far_truth)
+        assert model.logistic(states[model.ADMISSION_ODDS]).max() < 0.25
+        chains = [run_chain(ChainTask(observations, 500, (chain,))) for chain in range(2)]
+        errors = standard_errors_off(chains, far_truth)
+        assert errors.max() < 3.3
+        assert (errors < 1.645).sum() >= 11
+        draws = np.concatenate([chain.parameters for chain in chains])
+        assert np.quantile(draws[:, 4], 0.01) > max(0.25, np.quantile(draws[:, [3, 5]], 0.99) * 1.25)
+        paths = np.concatenate([chain.states[:, model.WALKS] for chain in chains])
+        low, high = np.quantile(paths, [0.05, 0.95], axis=0)
+        is_covered.append((low < states[model.WALKS]) & (states[model.WALKS] < high))
+    assert 0.8 < np.mean(is_covered) < 0.97
+
+
+def test_where_most_are_admitted_a_wrong_posterior_is_not_called_converged(epidemic, far_truth):
+    states, observations = epidemic(100, 4, far_truth)
+    assert model.logistic(states[model.ADMISSION_ODDS]).max() > 0.8
+    chains = [run_chain(ChainTask(observations, 300, (chain,))) for chain in range(4)]
+    is_converged = posterior_table(chains)["is_converged"].to_numpy()
+    assert (standard_errors_off(chains, far_truth)[is_converged] < 3.3).all()
+
+
+def test_a_start_is_found_where_nearly_all_are_admitted(epidemic, far_truth):
+    _, observations = epidemic(100, 9, far_truth)
+    assert all(first_guesses(observations, np.random.default_rng(seed)) for seed in range(4))
 
 
 def test_a_seed_fixes_a_chain(short):
@@ -150,7 +178,7 @@ def test_data_that_the_model_cannot_carry_are_refused(short):
         pose(short.first(3))
     crowded = replace(short, logs=short.logs + np.array([0, 0, 12, 0, 0])[:, None])
     with pytest.raises(StudyError, match="population"):
-        first_guess(crowded, np.random.default_rng(0))
+        first_guesses(crowded, np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("memory", [0, 0.5, 0.9])
