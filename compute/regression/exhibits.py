@@ -50,6 +50,11 @@ class Exhibit:
         """The one that the printed table rests on."""
         return self.models[0].specification.variant if self.models else "benchmark"
 
+    @property
+    def paper(self) -> str:
+        """As ``replication`` names it. Other papers there have tables of the same names."""
+        return f"Attar & Tekin-Koru ({2020 if self.variant == SLIDES_VARIANT else 2022})"
+
 
 def _mobility(prefix: str, series: tuple[str, ...], panel: str = "", **settings: Any) -> tuple[Model, ...]:
     place = f"{panel.partition('.')[0]}, " if panel else ""

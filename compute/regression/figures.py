@@ -73,6 +73,8 @@ def as_items(exhibit: Exhibit, figures: Figures) -> pl.DataFrame:
 
 
 def printed_figures(exhibit: Exhibit, replication: pl.DataFrame) -> Figures:
-    """The table as it was printed, from the audit's exhibit, item and published."""
-    printed = dict(replication.filter(exhibit=exhibit.name).select("item", "published").iter_rows())
+    """The table as it was printed, from the audit's paper, exhibit, item and published."""
+    printed = dict(
+        replication.filter(paper=exhibit.paper, exhibit=exhibit.name).select("item", "published").iter_rows()
+    )
     return {key: printed[item] for key, item in items(exhibit) if item in printed}

@@ -54,7 +54,7 @@ def printed_table(exhibit: Exhibit, replication: pl.DataFrame) -> Table | None:
     figures = printed_figures(exhibit, replication)
     if not figures:
         return None
-    source = f"As printed in {replication.filter(exhibit=exhibit.name)['paper'][0]}."
+    source = f"As printed in {exhibit.paper}."
     return lay_out(exhibit, figures, [source, notes.STARS] if exhibit.models else [source])
 
 

@@ -6,6 +6,7 @@ from functools import partial
 import polars as pl
 import streamlit as st
 
+from compute.audit import SCHEMA as AUDIT_SCHEMA
 from compute.regression import plots
 from compute.regression.exhibits import EXHIBITS, Exhibit
 from compute.regression.figures import printed_figures
@@ -40,8 +41,8 @@ def estimate(specification: Specification) -> Fit:
 
 def audit_of(exhibit: Exhibit) -> pl.DataFrame:
     if not shell.has_tables("replication"):
-        return pl.DataFrame(schema={"exhibit": pl.String, "item": pl.String, "published": pl.Float64})
-    return shell.query("from replication where exhibit = ?", exhibit.name)
+        return pl.DataFrame(schema=AUDIT_SCHEMA)
+    return shell.query("from replication where paper = ? and exhibit = ?", exhibit.paper, exhibit.name)
 
 
 def variant_labels() -> dict[str, str]:
@@ -92,7 +93,7 @@ def tables_tab() -> None:
     printed = printed_table(EXHIBITS[key], audit)
     st.subheader(shell.plain(report.table.full_title), anchor=False)
     if printed:
-        paper = shell.plain(audit["paper"][0])
+        paper = shell.plain(EXHIBITS[key].paper)
         st.caption(f"In grey, the figures printed in {paper}. They stay the same whatever is chosen above.")
     show_table(report.table, f"table_{key.lower()}", printed)
     if printed and (differing := audit.filter(status="differs")).height:

@@ -97,6 +97,11 @@ def test_the_note_follows_the_chosen_variant_and_errors():
     assert "HC1" not in text
 
 
+@pytest.mark.parametrize("key", [2, 3, 4, 5])
+def test_a_printed_table_is_not_credited_to_a_study_with_a_table_of_that_name(real_warehouse, key):
+    assert "As printed in Attar & Tekin-Koru (2022)." in table(key, "--printed", "--warehouse", real_warehouse)
+
+
 def test_the_printed_table_is_the_papers(real_warehouse):
     text = table(5, "--printed", "--format", "latex", "--warehouse", real_warehouse)
     assert "MIDIS & 0.208$^{***}$ & 0.160$^{***}$ & 0.105$^{**}$ & 0.230$^{***}$" in text

@@ -18,6 +18,12 @@ def test_ours_stand_above_the_printed_figures(open_page, real_warehouse):
     assert "2.080*** (0.387)" in lines[row + 1].split(" | ")[2]
 
 
+def test_only_this_papers_table_3_is_credited_and_explained(open_page, real_warehouse):
+    app = open_page("regressions", real_warehouse)
+    assert "printed in Attar & Tekin-Koru (2022)" in shown(app)
+    assert "Why 2 of the 123 printed figures are not reproduced" in [part.label for part in app.expander]
+
+
 @pytest.mark.parametrize("warehouse", ["real_warehouse", "simulated_warehouse"])
 def test_every_table_shows(open_page, warehouse, request):
     app = open_page("regressions", request.getfixturevalue(warehouse))

@@ -30,7 +30,9 @@ def benchmark(tables):
 
 
 def audited(tables, *keys):
-    return tables["replication"].filter(pl.col("exhibit").is_in([EXHIBITS[key].name for key in keys]))
+    return pl.concat(
+        tables["replication"].filter(paper=EXHIBITS[key].paper, exhibit=EXHIBITS[key].name) for key in keys
+    )
 
 
 def mismatches(tables, key, panel):
