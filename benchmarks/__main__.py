@@ -22,7 +22,7 @@ def run(name: str) -> bool:
         bounds = [f"{sign} {at:g}" for sign, at in (("≥", result.at_least), ("≤", result.at_most)) if at is not None]
         kind, verdict = "aim" if result.is_aim else "target", "MISSED" if result.is_missed else "met"
         target = f"  ({kind} {' and '.join(bounds)}: {verdict})" if bounds else ""
-        value = f"{result.value:,.0f}" if abs(result.value) >= 1000 else f"{result.value:.3g}"
+        value = f"{result.value:,.0f}" if abs(result.value) >= 1000 else f"{result.value:.4g}"
         print(f"  {result.name}: {value} {result.unit}{target}")
     return not any(result.is_missed and not result.is_aim for result in results)
 

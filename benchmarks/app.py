@@ -15,7 +15,20 @@ from pathlib import Path
 import duckdb
 from playwright.sync_api import Browser, Page
 
-from benchmarks.browser import ROOT, begin, choose, chromium, errors, finish, interact, new_page, run_sql, serve, settle
+from benchmarks.browser import (
+    ROOT,
+    answer_seconds,
+    begin,
+    choose,
+    chromium,
+    errors,
+    finish,
+    interact,
+    new_page,
+    run_sql,
+    serve,
+    settle,
+)
 from benchmarks.harness import Measurement, seconds
 from streamlit_app.navigation import VIEWS, View
 from warehouse.location import warehouse_path
@@ -34,7 +47,7 @@ def measure() -> list[Measurement]:
 
 def one_visitor(browser: Browser) -> list[Measurement]:
     """One visitor warms the server. The next has an empty browser cache, and picks values not yet computed."""
-    arrivals, times = [], {}
+    arrivals, times, answers = [], {}, {}
     with serve(warehouse_path()) as url:
         for turn in range(ARRIVALS):
             with new_page(browser) as page:
@@ -42,6 +55,7 @@ def one_visitor(browser: Browser) -> list[Measurement]:
                 for view in VIEWS if turn < 2 else ():
                     for name, action in tour(page, view, turn):
                         times[f"{view.title}, {name}"] = interact(page, action)
+                        answers[f"{view.title}, {name}"] = answer_seconds(page)
                         if shown := errors(page):
                             raise RuntimeError(f"{view.title}, {name}: {shown[0]}")
     slowest = sorted(times, key=times.__getitem__, reverse=True)
@@ -51,6 +65,8 @@ def one_visitor(browser: Browser) -> list[Measurement]:
         Measurement(f"Median of {len(times)} interactions", statistics.median(times.values()), "s", at_most=0.5),
         Measurement("Interactions over 0.5 s", sum(taken > 0.5 for taken in times.values()), "interactions"),
         *(Measurement(f"Slowest: {name}", times[name], "s", at_most=0.5) for name in slowest[:3]),
+        Measurement("Median until the server's last message", statistics.median(answers.values()), "s"),
+        Measurement("Slowest until the server's last message", max(answers.values()), "s"),
     ]
 
 

@@ -26,14 +26,14 @@ IS_SETTLED = """() => {
 }"""
 # Notes the time of the last input, and of the last change: a message from the server, or new content on the page.
 WATCH = """
-    window.watch = {input: 0, changed: 0, isAnswered: false};
+    window.watch = {input: 0, changed: 0, answered: 0, isAnswered: false};
     const note = () => watch.changed = performance.now();
     for (const kind of ['pointerup', 'keydown']) addEventListener(kind, event => watch.input = event.timeStamp, true);
     new MutationObserver(note).observe(document, {childList: true, subtree: true, attributeFilter: ['d']});
     window.WebSocket = class extends WebSocket {
         constructor(...details) {
             super(...details);
-            this.addEventListener('message', () => { watch.isAnswered = true; note(); });
+            this.addEventListener('message', () => { watch.isAnswered = true; watch.answered = note(); });
         }
     };
 """
@@ -107,6 +107,11 @@ def finish(page: Page) -> float:
     is_quiet = f"watch.isAnswered && performance.now() - watch.changed > {QUIET_MILLISECONDS}"
     page.wait_for_function(f"() => {is_quiet} && ({IS_SETTLED})()", polling=50)
     return page.evaluate("(watch.changed - watch.input) / 1000")
+
+
+def answer_seconds(page: Page) -> float:
+    """From the last click or key until the server's last message: an interaction without the drawing that follows."""
+    return page.evaluate("(watch.answered - watch.input) / 1000")
 
 
 def choose(page: Page, key: str, option: str) -> None:

@@ -83,18 +83,22 @@ def pandas_loop(panel: pd.DataFrame) -> pd.DataFrame:
     return result.assign(midis=(level - level.min()) / (level.max() - level.min()) * 100)
 
 
-def cost(method: Method, n_copies: int) -> tuple[float, float]:
-    """Seconds, and gigabytes of peak memory beyond the input, of a first run in this process."""
+def cost(method: Method, n_copies: int) -> np.ndarray:
+    """Of a first run in this process: seconds, user-mode CPU seconds, and gigabytes of peak memory beyond the input.
+
+    User-mode time leaves out the system's handing over of fresh memory, which is slow and erratic in a virtual machine.
+    """
     panel, settings, process = panel_of(n_copies), IndexSettings(method, days=None), psutil.Process()
     compute_index(panel[:DAYS], settings)
     before = peak = process.memory_info().rss
     with ThreadPoolExecutor(1) as pool:
-        start = time.perf_counter()
+        start, used = time.perf_counter(), process.cpu_times().user
         running = pool.submit(compute_index, panel, settings)
         while not wait([running], timeout=0.01).done:
             peak = max(peak, process.memory_info().rss)
         running.result()
-        return time.perf_counter() - start, (max(peak, process.memory_info().rss) - before) / 1e9
+        memory = (max(peak, process.memory_info().rss) - before) / 1e9
+        return np.array([time.perf_counter() - start, process.cpu_times().user - used, memory])
 
 
 def against_baselines() -> list[Measurement]:
@@ -124,14 +128,17 @@ def measure() -> list[Measurement]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         results = pool.submit(against_baselines).result()
         for method in get_args(Method):
-            (time_taken, memory), (more_time, more_memory) = (pool.submit(cost, method, n).result() for n in (1, 10))
+            one, ten = (pool.submit(cost, method, n).result() for n in (1, 10))
+            time_taken, _, memory = one
             limit = 10 if method == "corrected" else None
             results += [
                 Measurement(
                     f"{method}, first run on {PLACES:,} places × {DAYS:,} days", time_taken, "s", at_most=limit
                 ),
                 Measurement(f"{method}, memory beyond the input", memory, "GB"),
-                Measurement(f"{method}, time at ten times the size", more_time / time_taken, "×", at_most=LINEAR),
-                Measurement(f"{method}, memory at ten times the size", more_memory / memory, "×", at_most=LINEAR),
+                *(
+                    Measurement(f"{method}, {name} at ten times the size", growth, "×", at_most=LINEAR)
+                    for name, growth in zip(("time", "user-mode CPU time", "memory"), ten / one, strict=True)
+                ),
             ]
     return results

@@ -9,7 +9,7 @@ import polars as pl
 from compute.index.settings import IndexSettings
 
 NUMBERS = ("confirmed", "recovered", "deaths", "residential_pct", "population")
-BATCH_ROWS = {"published": 100_000, "corrected": 40_000}
+BATCH_ROWS = {"published": 200_000, "corrected": 40_000}
 """Enough to make up for the cost of a call, and few enough for a method's arrays to stay in the processor's cache."""
 
 
