@@ -20,7 +20,6 @@ GREY = "#8794a1"
 INK = "currentColor"
 """The theme's text colour, for labels and outlines in a chart."""
 SEQUENTIAL: Final = "yellowgreenblue"
-DIVERGING: Final = "blueorange"
 
 
 def scale(names: Iterable[str]) -> alt.Scale:
