@@ -3,6 +3,7 @@
 import itertools
 import os
 import shutil
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -43,6 +44,16 @@ def mirror():
     if not folder or not Path(folder).is_dir():
         pytest.skip("needs the real source files in MIDIS_MIRROR")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def loopback():
+    """For tests with a server of their own. A sandbox without a network may lack even this."""
+    try:
+        with socket.create_server(("127.0.0.1", 0)) as server:
+            socket.create_connection(server.getsockname(), timeout=5).close()
+    except OSError:
+        pytest.skip("needs connections to 127.0.0.1")
 
 
 def users_dataset():

@@ -73,7 +73,7 @@ class Recorder:
 
 
 @pytest.fixture
-def publisher(monkeypatch):
+def publisher(monkeypatch, loopback):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     server = Publisher()
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()

@@ -30,7 +30,7 @@ def test_results_come_in_the_order_of_the_items():
     assert run(math.factorial, [], "x") == []
 
 
-def test_a_dask_cluster_builds_the_same_tables(copy, simulated_warehouse):
+def test_a_dask_cluster_builds_the_same_tables(loopback, copy, simulated_warehouse):
     drop(copy, "midis_pandemic", "us_state_response", "belgium_posterior")
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         run_build(Request(warehouse=copy, dataset="simulated", scheduler=cluster.scheduler_address), Reporter())

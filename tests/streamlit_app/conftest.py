@@ -70,7 +70,7 @@ def warehouse_without(simulated_warehouse, tmp_path):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(loopback):
     if driver.find_chromium() is None:
         pytest.skip(driver.NO_BROWSER)
     with driver.chromium() as running:

@@ -88,7 +88,7 @@ def test_files_are_neither_read_nor_written(database, tmp_path, sql):
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
 
 
-def test_no_server_is_called(database):
+def test_no_server_is_called(database, loopback):
     calls = []
 
     class Recorder(BaseHTTPRequestHandler):
