@@ -25,8 +25,8 @@ class Effort:
     """How much is drawn. The particles in a filter and the three sizes of the VAR are the paper's."""
 
     chains: int = 4
-    draws: int = 3_000
-    filters: int = 8
+    draws: int = 2_000
+    filters: int = 16
     particles: int = 50_000
     var_draws: int = 10_000
     state_versions: int = 100
