@@ -25,12 +25,14 @@ def chart(
     title: str | None = None,
     caption: str | None = None,
     *,
+    image_title: str | None = None,
     from_warehouse: bool = True,
 ) -> None:
     """Draw ``figure``, and offer ``data`` as CSV and the figure as an image.
 
-    ``name`` names the files and is unique on the page. ``title`` is plain text and ``caption`` Markdown. Downloads of
-    simulated data are marked as such, unless the data are not ``from_warehouse``.
+    ``name`` names the files and is unique on the page. ``title`` is plain text and ``caption`` Markdown. A saved image
+    has ``image_title``, where ``title`` would say too little away from the page. Downloads of simulated data are marked
+    as such, unless the data are not ``from_warehouse``.
     """
     with st.container(gap="xsmall"):
         _heading(title, caption)
@@ -47,7 +49,7 @@ def chart(
             download("Data (CSV)", partial(csv_text, data), f"{name}.csv", from_warehouse=from_warehouse)
             with st.popover(":small[Figure]", type="tertiary", icon=":material/image:"), st.container(horizontal=True):
                 for kind, mime in specs.IMAGE_TYPES.items():
-                    render = partial(specs.image, spec, kind, title, note)
+                    render = partial(specs.image, spec, kind, image_title or title, note)
                     download(kind.upper(), render, f"{name}.{kind}", mime, from_warehouse=from_warehouse)
 
 

@@ -160,7 +160,13 @@ def show_responses(rows: pl.DataFrame, names: tuple[str, ...], shock: str) -> No
         part, (title, unit) = rows.filter(variable=variable), labels.RESPONSES[variable]
         drawn = part.select("name", "horizon", "low", "median", "high")
         figure = charts.responses(drawn, names, unit, has_median=not drawn["median"].has_nulls())
-        shell.chart(figure, part.drop("name"), f"belgium_{shock}_{variable}", f"{title} after a {shock} shock")
+        shell.chart(
+            figure,
+            part.drop("name"),
+            f"belgium_{shock}_{variable}",
+            title,
+            image_title=f"{title} after a {shock} shock",
+        )
 
 
 def show_stringency_shock(effects: pl.DataFrame) -> None:
