@@ -37,7 +37,7 @@ def test_commands_and_code_run(page, real_warehouse, tmp_path):
     python = shlex.quote(sys.executable)
     for language, code in blocks(page, "sh", "python"):
         if language == "sh":
-            lines = [line.removeprefix(".venv/bin/") for line in code.replace("\\\n", " ").splitlines()]
+            lines = [line.removeprefix(".venv/bin/") for line in re.sub(r"\\?\n +", " ", code).splitlines()]
             script = [
                 f"{line.split(' #')[0]} --help" if line.split()[1] in LONG_RUNNING else line
                 for line in lines
