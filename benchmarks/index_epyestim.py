@@ -1,4 +1,4 @@
-"""Reproduction numbers against epyestim (Hilfiker & Josi), at its defaults.
+"""Reproduction numbers against epyestim (Hilfiker & Josi), at its defaults. Both use every core.
 
 epyestim runs on ``SAMPLE`` countries evenly spaced in order of code; MIDIS_BENCH_ALL=1 runs it on all of them.
 """
@@ -88,7 +88,10 @@ def measure() -> list[Measurement]:
     per_country = peer_seconds / len(sample)
     return [
         Measurement(f"corrected method, all {len(places)} countries", ours, "s"),
-        Measurement(f"epyestim per country, over {'all' if is_all else ', '.join(sample)}", per_country, "s"),
+        Measurement(
+            f"epyestim on all cores, per country, over {'all' if is_all else ', '.join(sample)}", per_country, "s"
+        ),
+        Measurement("countries on which epyestim fails", len(sample) - peer["place"].n_unique(), f"of {len(sample)}"),
         Measurement(
             f"speed against epyestim{'' if is_all else ' (scaled up from the sample)'}",
             per_country * len(places) / ours,
