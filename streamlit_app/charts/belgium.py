@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import altair as alt
 
-from streamlit_app.charts.parts import DATE_TIP, reference_line
+from streamlit_app.charts.parts import DATE_TIP, layered, reference_line
 from streamlit_app.shell import palette
 from streamlit_app.shell.specs import ROWS, template
 
@@ -55,7 +55,7 @@ def paths(
         tips = [DATE_TIP, alt.Tooltip("value:Q", title=names[-1], format=FORMAT)]
         dots = base.transform_filter("isValid(datum.value)").mark_circle(size=14, opacity=0.9)
         layers.append(dots.encode(alt.Y("value:Q", **y), tooltip=tips))
-    return alt.layer(*layers).properties(height=height)
+    return layered(*layers).properties(height=height)
 
 
 @template
@@ -65,7 +65,7 @@ def responses(names: tuple[str, ...], unit: str, *, has_median: bool) -> alt.Top
     x = alt.X("horizon:Q", title=title, scale=alt.Scale(nice=False), axis=alt.Axis(grid=False))
     y = {"title": unit, "axis": alt.Axis(format=FORMAT, tickCount=5), "stack": None}
     layers = _bands(alt.Chart(ROWS).encode(x, _colour(names)), y, alt.Tooltip("horizon:Q", title=title), has_median)
-    return alt.layer(reference_line(0), *layers).properties(height=270)
+    return layered(reference_line(0), *layers).properties(height=270)
 
 
 @template
@@ -75,7 +75,7 @@ def density(meaning: str) -> alt.TopLevelMixin:
     base = alt.Chart(ROWS).encode(x, _colour(("Posterior", "Prior")))
     posterior = base.transform_calculate(name="'Posterior'").mark_area(interpolate="step", opacity=0.55)
     prior = base.transform_calculate(name="'Prior'").mark_line(strokeWidth=2)
-    return alt.layer(
+    return layered(
         posterior.encode(alt.Y("posterior:Q", title="Density", axis=alt.Axis(tickCount=4), stack=None)),
         prior.encode(alt.Y("prior:Q", title="Density")),
     ).properties(height=250)

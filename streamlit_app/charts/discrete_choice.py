@@ -3,6 +3,7 @@
 import altair as alt
 import polars as pl
 
+from streamlit_app.charts.parts import layered
 from streamlit_app.shell import palette
 
 HEIGHT = 330
@@ -37,7 +38,7 @@ def course(paths: pl.DataFrame, measure: str) -> alt.TopLevelMixin:
     )
     days = paths.select("policy", model_day="intervention_day").unique(maintain_order=True)
     marks = alt.Chart(days).mark_rule(strokeDash=[4, 4]).encode(alt.X("model_day:Q"), colour)
-    return alt.layer(marks, lines).properties(height=HEIGHT)
+    return layered(marks, lines).properties(height=HEIGHT)
 
 
 def heat_map(grid: pl.DataFrame, policies: pl.DataFrame) -> alt.TopLevelMixin:
@@ -59,7 +60,7 @@ def heat_map(grid: pl.DataFrame, policies: pl.DataFrame) -> alt.TopLevelMixin:
     chosen = alt.Chart(policies.select("policy", "intervention_day", pl.col("cost").round(3))).encode(day, cost)
     discs = chosen.mark_circle(size=330, color=palette.RED, opacity=1)
     names = chosen.mark_text(color="white", fontWeight="bold").encode(text="policy:N")
-    return alt.layer(cells, discs, names).properties(height=480)
+    return layered(cells, discs, names).properties(height=480)
 
 
 def steady_states(grid: pl.DataFrame, along: str) -> alt.TopLevelMixin:
@@ -93,7 +94,7 @@ def fitted_wave(daily: pl.DataFrame, is_logarithmic: bool) -> alt.TopLevelMixin:
     part = pl.when("is_forecast").then(pl.lit("Forecast")).otherwise(pl.lit("Fitted"))
     model = daily.select("date", cases="fitted", series=part)
     dots, line = base.properties(data=confirmed).mark_circle(), base.properties(data=model).mark_line()
-    return alt.layer(dots, line).properties(height=400)
+    return layered(dots, line).properties(height=400)
 
 
 def _outcome_tooltip() -> list[alt.Tooltip]:

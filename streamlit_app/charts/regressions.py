@@ -7,6 +7,7 @@ import polars as pl
 
 from compute.regression.plots import OURS, PRINTED
 from compute.regression.table import Row, Table
+from streamlit_app.charts.parts import layered
 from streamlit_app.shell import palette, plain
 
 
@@ -62,7 +63,7 @@ def coefficient_plot(data: pl.DataFrame, unit: str) -> alt.TopLevelMixin:
         x=alt.X("estimate:Q", title=unit), shape=alt.Shape("source:N", sort=sources, legend=legend)
     )
     zero = alt.Chart(pl.DataFrame({"zero": [0]})).mark_rule(color=palette.GREY).encode(x=alt.X("zero:Q", title=unit))
-    return alt.layer(zero, intervals, points).properties(height=110 + 36 * len(labels))
+    return layered(zero, intervals, points).properties(height=110 + 36 * len(labels))
 
 
 def output_scatter(data: pl.DataFrame, highlighted: list[str], is_net: bool) -> alt.TopLevelMixin:
@@ -84,4 +85,4 @@ def output_scatter(data: pl.DataFrame, highlighted: list[str], is_net: bool) -> 
         is_chosen = alt.FieldOneOfPredicate(field="country", oneOf=highlighted)
         layers.append(points.mark_circle(opacity=1, size=60).encode(color=colour).transform_filter(is_chosen))
     line = base.mark_line(color=palette.INK).encode(y=alt.Y("fitted:Q", title=loss))
-    return alt.layer(*layers, line).properties(height=460)
+    return layered(*layers, line).properties(height=460)

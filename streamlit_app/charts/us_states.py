@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import Any
 
 import altair as alt
 import polars as pl
 
-from streamlit_app.charts.parts import DATE_TIP, date_axis, reference_line
+from streamlit_app.charts.parts import DATE_TIP, date_axis, layered, reference_line
 from streamlit_app.shell import palette, specs
 
 OBSERVED = "Reported"
@@ -64,7 +63,7 @@ def _paths(
             rules.mark_rule(color=palette.INK, opacity=0.3, strokeDash=[3, 3], tooltip=None),
             label.encode(y=alt.value("height"), text="label:N"),
         ]
-    figure: Any = alt.layer(*layers)
+    figure = layered(*layers)
     return figure.properties(height=360)
 
 
@@ -87,7 +86,7 @@ def event_study(days: pl.DataFrame, chosen: list[str]) -> alt.LayerChart:
     peers = base.mark_line(color=palette.GREY, opacity=0.25, strokeWidth=1).encode(detail="state_name:N")
     lines = base.transform_filter(alt.FieldOneOfPredicate("state_name", chosen)).mark_line(strokeWidth=2.5)
     start = alt.Chart(pl.DataFrame({"days_since_lockdown": [0]})).mark_rule(color=palette.RED, tooltip=None)
-    figure: Any = alt.layer(
+    figure = layered(
         peers,
         reference_line(1),
         start.encode(x="days_since_lockdown:Q"),
@@ -125,7 +124,7 @@ def across_states(states: pl.DataFrame, titles: Mapping[str, str], chosen: list[
     tips = [NAME_TIP, *(alt.Tooltip(f"{column}:Q", title=title, format=",.3~f") for column, title in titles.items())]
     named = base.transform_filter(alt.FieldOneOfPredicate("state_name", chosen))
     colour = alt.Color("state_name:N", scale=palette.scale(chosen), legend=LEGEND)
-    figure: Any = alt.layer(
+    figure = layered(
         base.transform_regression(x, y).mark_line(color=palette.INK, opacity=0.5, strokeWidth=1.5, tooltip=None),
         base.mark_circle(size=50, color=palette.GREY, opacity=0.7).encode(tooltip=tips),
         named.mark_circle(size=110, opacity=1).encode(color=colour, tooltip=tips),
