@@ -24,6 +24,13 @@ def test_the_headline_is_the_tables_and_names_its_substitutes(open_page, real_wa
     assert any("every such prior" in caption.value and "Electricity load" in caption.value for caption in app.caption)
 
 
+@pytest.mark.parametrize("warehouse", ["real_warehouse", "simulated_warehouse"])
+@pytest.mark.parametrize(("shock", "n_charts"), [("stringency", 9), ("reproduction", 8)])
+def test_every_variable_can_be_shown(open_page, warehouse, request, shock, n_charts):
+    app = open_page(PAGE, request.getfixturevalue(warehouse), tab=f"{shock.title()} shock")
+    assert len(app.toggle(key=f"all_{shock}").set_value(True).run().get("vega_lite_chart")) == n_charts
+
+
 def test_an_empty_identified_set_gets_a_sentence_and_no_number(open_page, real_warehouse):
     app = open_page(PAGE, real_warehouse, tab="Reproduction shock", specification="Daily mobility")
     assert "identified set is empty" in app.info[0].value

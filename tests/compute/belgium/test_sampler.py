@@ -147,7 +147,7 @@ def test_known_parameters_and_states_are_recovered(epidemic, far_truth):
         assert errors.max() < 3.3
         assert (errors < 1.645).sum() >= 11
         draws = np.concatenate([chain.parameters for chain in chains])
-        assert np.quantile(draws[:, 4], 0.01) > max(0.25, np.quantile(draws[:, [3, 5]], 0.99) * 1.25)
+        assert np.quantile(draws[:, 4], 0.01) > 0.25 > np.quantile(draws[:, [3, 5]], 0.99) * 1.25
         paths = np.concatenate([chain.states[:, model.WALKS] for chain in chains])
         low, high = np.quantile(paths, [0.05, 0.95], axis=0)
         is_covered.append((low < states[model.WALKS]) & (states[model.WALKS] < high))
